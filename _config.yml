@@ -1,0 +1,41 @@
+title: Two Models of Measurements
+author: the sargent89 contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .cache, .pytest_cache, node_modules, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [references.bib]
+
+execute:
+  execute_notebooks: force
+  allow_errors: false
+  stderr_output: error
+  timeout: 600
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+# Set this to your copy's address to get Binder, Colab and repository buttons.
+repository:
+  url: ""
+  branch: main
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    web: .
+  config:
+    language: en
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    nb_merge_streams: true
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    html_static_path: [web/static]
+    html_css_files: [book.css]
+    html_js_files: [answers.js]
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true

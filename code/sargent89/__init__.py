@@ -1,0 +1,1 @@
+"""Sargent's (1989) two models of measurement."""

@@ -1,0 +1,121 @@
+"""Argument checks. Each returns the value in working form, or says what is wrong with it."""
+
+import math
+import operator
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+ROUNDING = 1e-10  # how far a correlation matrix may stray from symmetric and semidefinite
+
+
+def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
+    """A float array of real, finite numbers; with `missing`, NaN is allowed too."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "cSUMm" or value is None:
+            raise TypeError(f"got {'None' if value is None else array.dtype.name}")
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+    if np.ma.isMaskedArray(value):
+        array = np.where(np.ma.getmaskarray(value), np.nan, array)
+    good = ~np.isinf(array) if missing else np.isfinite(array)
+    if not good.all():
+        index = tuple(int(i) for i in np.argwhere(~good)[0])
+        place = f" at index {list(index)}" if index else ""
+        raise ValueError(
+            f"{name} contains {'NaN' if np.isnan(array[index]) else 'infinity'}{place}"
+        )
+    return array
+
+
+def matrix(name: str, value: ArrayLike, rows: int | None = None, cols: int | None = None) -> Array:
+    """A copy of `value` as a matrix. A scalar is 1 x 1, and a flat list is one row."""
+    array = numbers(name, value)
+    if array.ndim > 2 or array.size == 0:
+        raise ValueError(f"{name} must be a non-empty matrix, but has shape {array.shape}")
+    result = np.array(array, ndmin=2)
+    wanted = (rows or result.shape[0], cols or result.shape[1])
+    if result.shape != wanted:
+        raise ValueError(f"{name} must have shape {wanted}, but has shape {array.shape}")
+    return result
+
+
+def square(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    """A square matrix, of the given size if there is one."""
+    result = matrix(name, value, size, size)
+    if result.shape[0] != result.shape[1]:
+        raise ValueError(f"{name} must be square, but has shape {np.shape(value)}")
+    return result
+
+
+def covariance(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    """A symmetric positive semidefinite matrix, judged in a way that ignores units."""
+    result = square(name, value, size)
+    variances = result.diagonal()
+    if min(variances.tolist()) < 0:
+        raise ValueError(f"{name} is not a covariance matrix: it has a negative variance")
+    if np.count_nonzero(result) == np.count_nonzero(variances):
+        return result
+    scale = np.sqrt(variances)
+    scale[scale == 0] = math.sqrt(ROUNDING * variances.max()) or 1e-150
+    correlation = result / scale / scale[:, None]
+    if np.abs(correlation - correlation.T).max() > ROUNDING:
+        raise ValueError(f"{name} is not a covariance matrix: it is not symmetric")
+    if np.linalg.eigvalsh(correlation)[0] < -ROUNDING:
+        raise ValueError(f"{name} is not a covariance matrix: it is not positive semidefinite")
+    return (result + result.T) / 2
+
+
+def count(name: str, value: Any, minimum: int = 0) -> int:
+    """A whole number that is at least `minimum`."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        result = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} must be a whole number, but is {value!r}") from None
+    if result < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, but is {result}")
+    return result
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """NumPy's default generator, from anything that can seed it."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"seed must be a non-negative integer or a NumPy Generator, but is {seed!r}"
+        ) from None
+
+
+def memory_limit() -> int:
+    """Bytes that this process can hope to use."""
+    if sys.platform == "emscripten":
+        return 2**31
+    try:
+        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return 2**36  # Windows does not overcommit, so smaller requests fail promptly there
+    try:
+        return min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return limit
+
+
+def fits_in_memory(request: str, floats: int) -> None:
+    """Refuse, before any work, a request that needs more floats than memory holds."""
+    needed = 8 * floats
+    if needed > 2**28 and needed > (limit := memory_limit()):
+        raise ValueError(
+            f"{request} needs about {needed // 2**30:,} GiB of memory, and this machine has "
+            f"{limit / 2**30:.1f} GiB: ask for less, or work in pieces"
+        )

@@ -1,0 +1,1 @@
+// Lets a student check a numerical answer before opening the solution.
