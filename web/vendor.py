@@ -1,0 +1,27 @@
+"""Third-party scripts that the site serves itself, so that a page asks nothing of other hosts."""
+
+import filecmp
+import shutil
+from pathlib import Path
+
+from web.cache import npm_package
+
+MATHJAX = "vendor/mathjax/tex-chtml-full.js"  # relative to the site's _static
+
+
+def copy(source: Path, target: Path, *patterns: str) -> None:
+    """Copy the files that match the patterns, keeping their paths and skipping unchanged ones."""
+    for pattern in patterns:
+        for file in source.glob(pattern):
+            twin = target / file.relative_to(source)
+            if file.is_file() and not (twin.exists() and filecmp.cmp(file, twin)):
+                twin.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(file, twin)
+
+
+def install_mathjax(static: Path) -> None:
+    """MathJax with all its TeX extensions and fonts, and what its accessibility menu loads."""
+    package, target = npm_package("mathjax", "3.2.2"), (static / MATHJAX).parent
+    copy(package, target, "LICENSE")
+    wanted = ["tex-chtml-full.js", "output/chtml/**/*", "a11y/*", "sre/mathmaps/[be]*.json"]
+    copy(package / "es5", target, *wanted)
