@@ -142,7 +142,7 @@ def progress(items: Iterable[Item], label: str, total: int | None = None) -> Ite
     """Yield the items while drawing a one-line progress bar."""
     if total is None:
         items = items if isinstance(items, Sized) else list(items)
-        total = len(items)  # type: ignore[arg-type]
+        total = len(items)
     drawn = -1
 
     def draw(done: int) -> None:

@@ -1,0 +1,57 @@
+"""The growth economy of Section IV, and the parameters of Table 1."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from .economy import Economy, MeasurementErrors
+
+SERIES = ("income", "consumption", "investment")
+
+# Each reading sets the innovation variance of an error to s**2 * (1 - rho**2) ** power.
+READINGS = {"as_computed": -1, "innovation": 0, "as_printed": 1}
+
+
+def growth_economy(f: float = 1.05, sigma: float = 1.0) -> Economy:
+    """Equations (32), (35) and (36), with the state (k, theta) and the series (y, c, dk).
+
+    `f` is the gross return on capital, with ``beta f = 1``. The endowment theta is white
+    noise with standard deviation `sigma`.
+    """
+    f, sigma = _checks.matrix("f", f, 1, 1).item(), _checks.matrix("sigma", sigma, 1, 1).item()
+    if f <= 1:
+        raise ValueError(f"f must exceed 1, so that beta f**2 > 1 as (32) requires, but is {f}")
+    if sigma < 0:
+        raise ValueError(f"sigma is a standard deviation, but is negative: {sigma}")
+    return Economy(
+        A=[[1, 1 / f], [0, 0]],
+        C=[[f - 1, 1], [f - 1, 1 - 1 / f], [0, 1 / f]],
+        Q=[[0, 0], [0, sigma**2]],
+    )
+
+
+def table1(
+    reading: str = "as_computed",
+    *,
+    f: float = 1.05,
+    s: ArrayLike = (0.05, 0.035, 0.65),
+    rho: ArrayLike = (0.6, 0.7, 0.3),
+) -> tuple[Economy, MeasurementErrors]:
+    """The paper's example: the growth economy, with an AR(1) error on each of y, c and dk.
+
+    Args:
+        reading: how Table 1's standard deviations `s` become innovation variances R.
+            ``"as_printed"`` follows the table's words, ``R = s**2 (1 - rho**2)``;
+            ``"innovation"`` takes ``R = s**2``; and ``"as_computed"``,
+            ``R = s**2 / (1 - rho**2)``, is the one that reproduces Tables 3 to 7.
+        f, s, rho: the return on capital, and the errors' sizes and serial correlations.
+    """
+    if not isinstance(reading, str) or reading not in READINGS:
+        raise ValueError(f"reading must be one of {', '.join(READINGS)}, but is {reading!r}")
+    (s,), (rho,) = _checks.matrix("s", s, 1, 3), _checks.matrix("rho", rho, 1, 3)
+    if s.min() < 0:
+        raise ValueError(f"s holds standard deviations, but has a negative entry: {s}")
+    if np.abs(rho).max() >= 1:
+        raise ValueError(f"rho must lie strictly between -1 and 1, but is {rho}")
+    R = s**2 * (1 - rho**2) ** READINGS[reading]
+    return growth_economy(f), MeasurementErrors(np.diag(rho), np.diag(R))

@@ -1,0 +1,104 @@
+"""The steady-state Kalman filter of Appendix A."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _riccati
+from ._checks import Array
+from ._riccati import NoStableFilterError
+
+
+class SteadyState(NamedTuple):
+    """A solution of (A1)-(A2), with the factors of V that keep a nearly singular V accurate."""
+
+    K: Array
+    S: Array
+    V: Array
+    root: Array  # V = root root'
+    whitener: Array  # (rank, m): turns an innovation into independent standard normals
+    log_det: float  # of V, on its range if V is singular
+    null: Array  # (m - rank, m): combinations of the series that hold no surprise
+
+
+def kfilter(
+    A: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike, W: ArrayLike | None = None
+) -> tuple[Array, Array, Array]:
+    """The stabilising solution of the Riccati equation (A1), and its gain (A2).
+
+    The system is ``x(t+1) = A x(t) + e(t)`` and ``y(t) = C x(t) + w(t)``, where the white
+    noises have covariances ``Q = E ee'``, ``R = E ww'`` and ``W = E ew'``. Q and R may be
+    singular, and A may have unit or explosive roots.
+
+    Returns:
+        ``K, S, V``: the gain (n, m), the covariance (n, n) of the error in predicting the
+        state, and the innovation covariance ``V = C S C' + R``. Every root of ``A - K C``
+        is inside the unit circle.
+
+    Raises:
+        NoStableFilterError: there is no such solution. The message says why.
+    """
+    A = _checks.square("A", A)
+    n = len(A)
+    C = _checks.matrix("C", C, cols=n)
+    m = len(C)
+    Q, R = _checks.covariance("Q", Q, n), _checks.covariance("R", R, m)
+    if W is None:
+        W = np.zeros((n, m))
+    else:
+        W = _checks.matrix("W", W, n, m)
+        try:
+            _checks.covariance("W", _riccati.joint(Q, R, W))
+        except ValueError:
+            raise ValueError(
+                "W is too large for Q and R: [[Q, W], [W', R]] is not a covariance matrix"
+            ) from None
+    solution = steady_state(A, C, Q, R, W)
+    if len(solution.null):
+        raise NoStableFilterError(
+            f"V = C S C' + R is singular (rank {len(solution.whitener)} of {m}), so the inverse "
+            "in (A1) does not exist: some combination of the series can be predicted exactly. "
+            "Drop a series, or give R a positive variance in that direction"
+        )
+    return solution.K, solution.S, solution.V
+
+
+def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyState:
+    """`kfilter` for arrays that are already checked. Here V may be singular.
+
+    Doubling is tried first. If its answer fails a check, Newton's method takes over.
+    """
+    with np.errstate(all="ignore"):
+        try:
+            S = _riccati.doubling(A, C, Q, R, W)
+            CS = C.dot(S)
+            V = CS.dot(C.T) + R
+            root = np.linalg.cholesky(V)
+            whitener = np.linalg.inv(root)
+            pivots = root.diagonal()
+            K_root = (A.dot(CS.T) + W).dot(whitener.T)
+            K = K_root.dot(whitener)
+            spread = Q + A.dot(S).dot(A.T)
+            scale = np.sqrt(spread.diagonal())
+            residual = spread - K_root.dot(K_root.T) - S
+            if (
+                min((pivots * pivots / V.diagonal()).tolist()) > 1e-6
+                and (abs(residual) <= 1e-12 * scale * scale[:, None]).all()
+                and _riccati.radius(A - K.dot(C)) < 1 - 1e-6
+            ):
+                log_det = 2 * sum(np.log(pivots).tolist())
+                return SteadyState(K, S, (V + V.T) / 2, root, whitener, log_det, root[:0])
+        except np.linalg.LinAlgError:
+            pass
+        K, Z, root, units = _riccati.newton(A, C, Q, R, W)
+    U, sigma, _ = np.linalg.svd(root / units[:, None])
+    rank = int(np.sum(sigma > _riccati.NEGLIGIBLE))
+    basis, rest, sigma = U[:, :rank], U[:, rank:], sigma[:rank]
+    if rank == len(C):
+        log_volume = np.log(units).sum()
+    else:
+        log_volume = np.log(np.linalg.svd(basis * units[:, None], compute_uv=False)).sum()
+    log_det = 2 * float(np.log(sigma).sum() + log_volume)
+    whitener = (basis / sigma).T / units
+    return SteadyState(K, Z @ Z.T, root @ root.T, root, whitener, log_det, rest.T / units)

@@ -1,0 +1,206 @@
+"""The paper's two agencies, each as an innovations representation of what it reports."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, wold
+from ._checks import Array
+from .economy import Economy, MeasurementErrors, StateSpace, check_pair, stacked
+from .kalman import steady_state
+from .recursion import run
+
+
+class Model:
+    """What both agencies share: the system (16) or (26), and all that follows from it.
+
+    Attributes:
+        A, C: the transition and observation matrices given to the Kalman filter.
+        K, S, V: the gain, the state's error covariance and the innovation covariance.
+    """
+
+    def __init__(self, A: Array, C: Array, Q: Array, R: Array, W: Array) -> None:
+        self.A, self.C = A, C
+        self.steady = steady_state(A, C, Q, R, W)
+        self.K, self.S, self.V = self.steady[:3]
+
+    @property
+    def state_space(self) -> StateSpace:
+        """The reported series as a state-space system with independent noises."""
+        raise NotImplementedError
+
+    def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
+        """Check a sample and its first state, and return them as the filter takes them."""
+        raise NotImplementedError
+
+    def wold(self, lags: int) -> Array:
+        """The Wold coefficients (19) or (29), as (lags, variable, innovation).
+
+        The first is the identity: the innovations are neither scaled nor orthogonalised.
+        """
+        later = wold.markov(self.A, self.K, self.C, lags)
+        return np.concatenate([np.eye(len(self.C))[None], later])[:lags]
+
+    def responses(self, lags: int, order: Sequence[int] | None = None) -> Array:
+        """Responses to orthogonalised innovations of unit variance (Table 6).
+
+        `order` lists the variables in their Cholesky order. Innovation i is always that of
+        variable i, so the result is (lags, variable, innovation) for every order.
+        """
+        return self.wold(lags) @ wold.cholesky(self.steady.root, order)
+
+    def variance_decomposition(self, h: int, order: Sequence[int] | None = None) -> Array:
+        """Forecast-error variance 1 to h steps ahead, as (h, variable, innovation)."""
+        return wold.variance_decomposition(self.responses(_checks.count("h", h), order))
+
+    def innovations(self, z: ArrayLike, x0: ArrayLike) -> Array:
+        """The one-step forecast errors (22) or (30). The arguments are those of `loglike`."""
+        return self._filter(np.eye(len(self.C)), *self._prepare(z, x0))
+
+    def loglike(self, z: ArrayLike, x0: ArrayLike) -> float | Array:
+        """The Gaussian log likelihood under the steady-state filter.
+
+        Args:
+            z: the reported series. For Model 1 it is (T+1, m), and the result is the density
+                of ``z[1:]`` given ``z[0]``, by (21)-(22). For Model 2 it is (T, m), by (30).
+                A leading axis gives one value per sample.
+            x0: the estimate of the first state, given ``z[0]`` in Model 1 and before it in
+                Model 2. It is (n,), or has one row per sample.
+
+        If V is singular, this is the density on the subspace where the innovations live, and
+        data that leave that subspace are refused.
+        """
+        data, start = self._prepare(z, x0)
+        whitener, null = self.steady.whitener, self.steady.null
+        if len(null):
+            slack = 1e-8 * (1 + np.abs(data).max(axis=-2, keepdims=True) @ np.abs(null).T)
+            outside = np.abs(self._filter(null, data, start)) > slack
+            if outside.any():
+                raise ValueError(
+                    "z is impossible under this model: its innovations are singular, and z breaks "
+                    f"one of its exact identities at innovation {np.argwhere(outside)[0, -2]}. "
+                    "Check x0, or allow for rounding with a positive variance (R2 in Model 2)"
+                )
+        e = self._filter(whitener, data, start)
+        T, rank = e.shape[-2:]
+        squares = np.vdot(e, e) if e.ndim == 2 else np.einsum("...ti,...ti->...", e, e)
+        value = -0.5 * (T * (rank * math.log(2 * math.pi) + self.steady.log_det) + squares)
+        if not np.isfinite(value).all():
+            raise ValueError("z is too large for this model: the log likelihood overflows")
+        return value if e.ndim > 2 else float(value)
+
+    def _filter(self, weights: Array, data: Array, start: Array) -> Array:
+        """``weights @ innovation`` for every period."""
+        closed_loop = self.A - self.K.dot(self.C)
+        return run(closed_loop, self.K, -weights.dot(self.C), weights, data, start)
+
+    def _sample(self, z: ArrayLike, shortest: int) -> Array:
+        data, m = _checks.numbers("z", z), len(self.C)
+        if data.ndim == 1 and m == 1:
+            data = data[:, None]
+        if data.ndim < 2 or data.shape[-1] != m:
+            raise ValueError(
+                f"z must have a row per period and {m} columns, but has shape {data.shape}"
+            )
+        if data.shape[-2] < shortest:
+            raise ValueError(f"z must have at least {shortest} periods, but has {data.shape[-2]}")
+        return data
+
+    @staticmethod
+    def _start(x0: ArrayLike, data: Array, *sizes: int) -> Array:
+        start = np.atleast_1d(_checks.numbers("x0", x0))
+        if start.shape[-1] not in sizes or start.shape[:-1] not in ((), data.shape[:-2]):
+            raise ValueError(
+                f"x0 must have shape ({sizes[0]},), or one such row per sample, but has shape "
+                f"{start.shape}"
+            )
+        return start
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.A)} states, {len(self.C)} series>"
+
+
+class Model1(Model):
+    """An agency that reports the data it collects, errors and all (Section III.B).
+
+    The errors' serial correlation is removed by quasi-differencing, (13)-(15). Errors with
+    an H are stacked into the state instead, because (B2) is not conformable. Then `x0` may
+    hold ``(x, v)``; if it holds x alone, v is the shortest vector that fits ``z[0]``.
+    """
+
+    def __init__(self, economy: Economy, errors: MeasurementErrors) -> None:
+        check_pair(economy, errors)
+        self.economy, self.errors = economy, errors
+        if errors.H is None:
+            A, C, Q, R, self._D = economy.A, economy.C, economy.Q, errors.R, errors.D
+        else:
+            A, C, Q, R = stacked(economy, errors)
+            self._D = np.zeros_like(R)
+        W = Q.dot(C.T)
+        super().__init__(A, C.dot(A) - self._D.dot(C), Q, R + C.dot(W), W)
+
+    @property
+    def state_space(self) -> StateSpace:
+        """The measured data, with the state ``(x, v)``."""
+        return stacked(self.economy, self.errors)
+
+    def wold(self, lags: int) -> Array:
+        """The Wold coefficients (19), as (lags, variable, innovation)."""
+        psi = super().wold(lags)
+        with np.errstate(all="ignore"):
+            for j in range(1, lags):
+                psi[j] += self._D @ psi[j - 1]
+        return wold.bounded(psi)
+
+    def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
+        data = self._sample(z, shortest=2)
+        start = self._start(x0, data, len(self.economy.A), len(self.A))
+        if self.errors.H is None:
+            return data[..., 1:, :] - data[..., :-1, :] @ self._D.T, start
+        if start.shape[-1] < len(self.A):
+            v = (data[..., 0, :] - start @ self.economy.C.T) @ np.linalg.pinv(self.errors.H).T
+            start = np.concatenate([start + np.zeros_like(v[..., :1]), v], axis=-1)
+        return data[..., 1:, :], start
+
+
+class Model2(Model):
+    """An agency that reports ``G`` times its best estimate of the state (Section III.C).
+
+    Args:
+        G: what is reported, (r, n). The default is the economy's C.
+        R2: the covariance of the "typos" in (24), a matrix or a scalar times the identity.
+            The default reproduces Tables 5 and 6. Zero is allowed.
+
+    Attributes:
+        agency: the `Model1` whose filter the agency runs.
+        Q2: ``K1 V1 K1'``, the covariance of the agency's revisions to the state, (25).
+    """
+
+    def __init__(
+        self,
+        economy: Economy,
+        errors: MeasurementErrors,
+        G: ArrayLike | None = None,
+        R2: ArrayLike = 1e-11,
+    ) -> None:
+        self.economy, self.errors = economy, errors
+        self.agency = Model1(economy, errors)
+        n = len(economy.A)
+        self.G = economy.C if G is None else _checks.matrix("G", G, cols=n)
+        r = len(self.G)
+        typos = _checks.numbers("R2", R2)
+        self.R2 = _checks.covariance("R2", typos if typos.ndim else typos * np.eye(r), r)
+        revision = self.agency.K[:n].dot(self.agency.steady.root)
+        self.Q2 = revision.dot(revision.T)
+        super().__init__(economy.A, self.G, self.Q2, self.R2, np.zeros((n, r)))
+
+    @property
+    def state_space(self) -> StateSpace:
+        """The system (24), whose state is the agency's estimate."""
+        return StateSpace(self.A, self.G, self.Q2, self.R2)
+
+    def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
+        data = self._sample(z, shortest=1)
+        return data, self._start(x0, data, len(self.A))

@@ -1,0 +1,62 @@
+"""Run a linear system through time without a Python loop over the periods."""
+
+import numpy as np
+
+from ._checks import Array
+
+
+def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
+    """Outputs ``y(t) = C x(t) + D u(t)`` of the system ``x(t+1) = F x(t) + B u(t)``.
+
+    `u` is (..., T, k) and `x0` is (n,) or (..., n); the result is (..., T, m). A large job is
+    cut into blocks of periods, each of which is one step of a wider system.
+    """
+    *batch, T, k = u.shape
+    m, span = len(C), 1
+    if u.size > 200 * k:
+        while 2 * span <= T and 2 * span * min(k, m) <= 32 and span * k * m <= 200:
+            F, B, C, D = _two_steps(F, B, C, D)
+            span *= 2
+    blocks = -(-T // span)
+    if blocks * span > T:
+        u = np.concatenate([u, np.zeros((*batch, blocks * span - T, k))], axis=-2)
+    samples = int(np.prod(batch)) if batch else 1
+    u = u.reshape(samples * blocks, span * k)
+    x = np.empty((blocks, samples, len(F)))
+    x[:1] = x0.reshape(-1, len(F))
+    x[1:] = u.dot(B.T).reshape(samples, blocks, len(F)).transpose(1, 0, 2)[:-1]
+    _accumulate(F.T, x)
+    x = x.transpose(1, 0, 2).reshape(samples * blocks, len(F))
+    y = np.concatenate([x, u], axis=1).dot(np.concatenate([C, D], axis=1).T)
+    return y.reshape(*batch, blocks * span, m)[..., :T, :]
+
+
+def _two_steps(F: Array, B: Array, C: Array, D: Array) -> tuple[Array, Array, Array, Array]:
+    """The system that reads two periods' inputs at once and writes two periods' outputs."""
+    m, k = D.shape
+    wide = np.zeros((2 * m, 2 * k))
+    wide[:m, :k] = wide[m:, k:] = D
+    wide[m:, :k] = C.dot(B)
+    return F.dot(F), np.concatenate([F.dot(B), B], axis=1), np.concatenate([C, C.dot(F)]), wide
+
+
+def _accumulate(P: Array, x: Array) -> None:
+    """Replace x[t] by x[t] + x[t-1] P + x[t-2] P**2 + ..., in place. x is (T, samples, n)."""
+    T, samples, n = x.shape
+    if T * samples <= 256:  # few numbers: make as few calls as possible
+        flat, shift = x.reshape(T * samples, n), samples
+        while 0 < shift < len(flat):
+            flat[shift:] += flat[:-shift].dot(P)
+            P, shift = P.dot(P), 2 * shift
+    elif T <= 16 or samples >= 200:  # each period is work enough for a call
+        for t in range(1, T):
+            x[t] += x[t - 1].dot(P)
+    else:  # solve for the odd periods alone, then fill in the even ones
+        odd = x[1::2] + _times(x[:-1:2], P)
+        _accumulate(P.dot(P), odd)
+        x[1::2] = odd
+        x[2::2] += _times(odd[: (T - 1) // 2], P)
+
+
+def _times(x: Array, P: Array) -> Array:
+    return x.reshape(-1, len(P)).dot(P).reshape(x.shape)
