@@ -1,0 +1,22 @@
+"""The data that come with the package."""
+
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def us_macro() -> "pd.DataFrame":
+    """US national accounts and population, 1959Q1 to 2009Q3, on a quarterly ``PeriodIndex``.
+
+    The columns are ``realgdp``, ``realcons``, ``realinv`` (gross private investment),
+    ``realgovt`` (federal purchases) and ``realdpi`` (disposable income), in billions of chained
+    2005 dollars at annual rates, and ``pop``, in millions. They are from the public-domain
+    ``macrodata`` set of statsmodels, which was taken from FRED in December 2009.
+    """
+    import pandas as pd
+
+    with (files("sargent89") / "data" / "us_macro.csv").open("rb") as file:
+        frame = pd.read_csv(file, index_col=0, float_precision="round_trip")
+    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="period"))

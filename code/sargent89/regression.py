@@ -1,0 +1,318 @@
+"""Least squares, and the tests of timing and of revisions that are built on it.
+
+Time is the last axis of a series, and any axes before it hold separate samples, so that one call
+runs a whole Monte Carlo experiment. NaN marks a gap: lags are formed first, and a regression then
+leaves out each period that lacks one of its terms.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Array, count, numbers
+
+EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
+
+
+class FTest(NamedTuple):
+    """An F statistic, its p-value, and its numerator and denominator degrees of freedom."""
+
+    F: Any
+    p: Any
+    df: tuple[int, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """A fitted regression. Every attribute keeps the leading axes of the data.
+
+    Attributes:
+        coefficients: Shape ``(k,)``, in the order of the regressors.
+        covariance: The estimated covariance of the coefficients, ``(k, k)``.
+        residuals: Shape ``(T,)``, with NaN in the periods that were left out.
+        n: The number of periods used.
+        r_squared: One minus the residuals' share of the variation of ``y`` about its mean.
+        exact: Whether the residuals are only rounding error, so that nothing can be tested.
+    """
+
+    coefficients: Array
+    covariance: Array
+    residuals: Array
+    n: Any
+    r_squared: Any
+    exact: Any
+
+    @property
+    def standard_errors(self) -> Array:
+        """The standard error of each coefficient."""
+        return np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1))
+
+    @property
+    def t(self) -> Array:
+        """Each coefficient divided by its standard error."""
+        self._require_residuals()
+        return self.coefficients / self.standard_errors
+
+    def test(self, columns: Iterable[int]) -> FTest:
+        """The Wald test, in F form, that the coefficients on these columns of ``X`` are zero."""
+        from scipy.special import fdtrc
+
+        k = self.coefficients.shape[-1]
+        chosen = [count("columns", column) for column in columns]
+        if not chosen or max(chosen) >= k or len(set(chosen)) < len(chosen):
+            raise ValueError(f"columns must be distinct numbers below {k}, but is {chosen}")
+        t, errors = self.t[..., chosen, None], self.standard_errors[..., chosen]
+        block = self.covariance[..., chosen, :][..., chosen]
+        correlation = block / errors[..., None] / errors[..., None, :]
+        q, df = len(chosen), self.n - k
+        F = (t * np.linalg.solve(correlation, t)).sum(axis=(-2, -1)) / q
+        return FTest(_plain(F), _plain(fdtrc(q, df, F)), (q, df))
+
+    def _require_residuals(self) -> None:
+        if np.any(self.exact):
+            raise ValueError("the regression fits exactly, so there is no error to test against")
+
+
+class NewsOrNoise(NamedTuple):
+    """The revision regressed on a constant and on each release; slopes are ``coefficients[1]``."""
+
+    on_early: Regression
+    on_late: Regression
+
+
+def lagged(x: ArrayLike, lags: Iterable[int]) -> Array:
+    """Columns ``x[t - j]`` for each ``j`` in ``lags``, with shape ``(..., T, len(lags))``.
+
+    A negative lag is a lead. Values from outside the sample are NaN.
+    """
+    (series,) = _series(x=x)
+    _require_every_period("x", x)
+    shifts = np.array(list(lags) if isinstance(lags, Iterable) else None)
+    if shifts.ndim != 1 or (shifts.size and shifts.dtype.kind not in "iu"):
+        raise ValueError(f"lags must list whole numbers, such as range(1, 5), but is {lags!r}")
+    source = np.arange(series.shape[-1])[:, None] - shifts.astype(int)
+    inside = (source >= 0) & (source < series.shape[-1])
+    return np.where(inside, series[..., source * inside], np.nan)
+
+
+def with_constant(*blocks: ArrayLike) -> Array:
+    """A column of ones, followed by blocks of regressors that each have shape ``(..., T, k)``."""
+    arrays = [numbers("blocks", block, missing=True) for block in blocks]
+    if len({a.shape[:-1] for a in arrays}) != 1 or arrays[0].ndim < 2:
+        shapes = [a.shape for a in arrays]
+        raise ValueError(f"blocks must be matrices with the same rows, but have shapes {shapes}")
+    return np.concatenate([np.ones((*arrays[0].shape[:-1], 1)), *arrays], axis=-1)
+
+
+def ols(y: ArrayLike, X: ArrayLike, newey_west: int | None = None) -> Regression:
+    """Least squares for ``y = X b + u``, over the periods in which nothing is missing.
+
+    Args:
+        y: Shape ``(..., T)``.
+        X: Shape ``(..., T, k)``. No constant is added; see :func:`with_constant`.
+        newey_west: If given, the covariance allows for heteroskedasticity and for serial
+            correlation up to this lag, with Bartlett weights and no small-sample factor.
+            Zero gives White's covariance. The default is the classical ``s² (X'X)⁻¹``.
+    """
+    _require_same_index(y=y, X=X)
+    if newey_west is not None and count("newey_west", newey_west):
+        _require_every_period("y", y)
+    (y,), X = _series(y=y), numbers("X", X, missing=True)
+    if X.shape[:-1] != y.shape or X.shape[-1] == 0:
+        raise ValueError(
+            f"X must have one row for each value of y and a column for each regressor, "
+            f"but y has shape {y.shape} and X has shape {X.shape}"
+        )
+    return _fit(y, X, newey_west, "the columns of X")
+
+
+def granger_test(
+    cause: ArrayLike,
+    effect: ArrayLike,
+    lags: int,
+    *,
+    own_lags: int | None = None,
+    trend: bool = False,
+    newey_west: int | None = None,
+) -> FTest:
+    """Test that the past of ``cause`` does not help to predict ``effect`` (Granger 1969).
+
+    The regression is ``effect[t]`` on a constant, ``effect[t-1] ... effect[t-own_lags]`` and
+    ``cause[t-1] ... cause[t-lags]``, and the hypothesis is that the last group has no weight.
+
+    Args:
+        cause: Shape ``(..., T)``.
+        effect: The same shape.
+        lags: The number of lags of ``cause``.
+        own_lags: The number of lags of ``effect``; by default the same.
+        trend: Whether to add a linear trend.
+        newey_west: As in :func:`ols`.
+    """
+    x, y = _in_time(cause=cause, effect=effect)
+    q = count("lags", lags, 1)
+    p = q if own_lags is None else count("own_lags", own_lags)
+    _require_length(y, max(p, q), 1 + trend + p + q)
+    X = with_constant(_trend(y, trend), lagged(y, range(1, p + 1)), lagged(x, range(1, q + 1)))
+    k = X.shape[-1]
+    return _fit(y, X, newey_west, "the lags of cause and effect").test(range(k - q, k))
+
+
+def sims_test(
+    y: ArrayLike,
+    x: ArrayLike,
+    lags: int,
+    leads: int,
+    *,
+    own_lags: int = 0,
+    trend: bool = False,
+    newey_west: int | None = None,
+) -> tuple[Regression, FTest]:
+    """Regress ``y`` on future, present and past ``x``, and test the future (Sims 1972).
+
+    The leads have no weight when ``y`` does not Granger-cause ``x``. The residuals are usually
+    serially correlated, which ``own_lags`` (lags of ``y``) or ``newey_west`` allows for.
+
+    Returns:
+        The regression and the test. The coefficients are the constant, then
+        ``x[t+leads] ... x[t] ... x[t-lags]``, then any lags of ``y``, then any trend.
+    """
+    y, x = _in_time(y=y, x=x)
+    lags, leads, p = count("lags", lags), count("leads", leads, 1), count("own_lags", own_lags)
+    _require_length(y, max(lags, p) + leads, 2 + leads + lags + p + trend)
+    X = with_constant(
+        lagged(x, range(-leads, lags + 1)), lagged(y, range(1, p + 1)), _trend(y, trend)
+    )
+    fit = _fit(y, X, newey_west, "the leads and lags")
+    return fit, fit.test(range(1, leads + 1))
+
+
+def news_or_noise(early: ArrayLike, late: ArrayLike) -> NewsOrNoise:
+    """Regress the revision ``late - early`` on each release (Mankiw and Shapiro 1986).
+
+    If the early figure is a best forecast, the revision is *news* and the slope ``on_early`` is
+    zero. If it is the late figure plus an unrelated error, the revision is *noise* and the slope
+    ``on_late`` is zero. Both series have shape ``(..., T)``.
+    """
+    first, last = _series(early=early, late=late)
+    revision = last - first
+    if not np.any(np.abs(revision) > 0, axis=-1).all():
+        raise ValueError("early and late have no period in which both are known and differ")
+    return NewsOrNoise(
+        _fit(revision, with_constant(first[..., None]), None, "early and the constant"),
+        _fit(revision, with_constant(last[..., None]), None, "late and the constant"),
+    )
+
+
+def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regression:
+    """Solve by QR. A period that is left out becomes a row of zeros, which keeps its place."""
+    data = np.concatenate([X, y[..., None]], axis=-1)
+    used = ~np.isnan(data).any(axis=-1)
+    n, k = used.sum(axis=-1), X.shape[-1]
+    if n.min() <= k:
+        raise ValueError(
+            f"too few periods: {n.min()} have no missing value, "
+            f"and {k} coefficients need at least {k + 1}"
+        )
+    data[~used] = 0
+    X, y = data[..., :k], data[..., k]
+    R = np.linalg.qr(data, mode="r")
+    lengths = np.linalg.norm(R, axis=-2)
+    unexplained = np.abs(np.diagonal(R, axis1=-2, axis2=-1))
+    dependent = unexplained <= EXACT * lengths
+    if dependent[..., :k].any():
+        raise ValueError(
+            f"{regressors} are collinear: a series is constant, or an exact function of the others"
+        )
+    inverse = np.linalg.inv(R[..., :k, :k])
+    b = inverse @ R[..., :k, k:]
+    u, ssr = y - (X @ b)[..., 0], unexplained[..., k] ** 2
+    if newey_west is None:
+        middle = (ssr / (n - k))[..., None, None] * np.eye(k)
+    else:
+        middle = _long_run_variance(X @ inverse * u[..., None], count("newey_west", newey_west))
+    total = (used * (y - (y.sum(axis=-1) / n)[..., None]) ** 2).sum(axis=-1)
+    return Regression(
+        coefficients=b[..., 0],
+        covariance=inverse @ middle @ inverse.mT,
+        residuals=np.where(used, u, np.nan),
+        n=_plain(n),
+        r_squared=_plain(1 - ssr / np.where(total > 0, total, np.inf)),
+        exact=_plain(dependent[..., k]),
+    )
+
+
+def _long_run_variance(scores: Array, lags: int) -> Array:
+    """The Bartlett-weighted sum of the autocovariances of ``scores``, ``(..., T, k)``."""
+    total = scores.mT @ scores
+    for j in range(1, min(lags + 1, scores.shape[-2])):
+        cross = scores[..., j:, :].mT @ scores[..., :-j, :]
+        total += (1 - j / (lags + 1)) * (cross + cross.mT)
+    return total
+
+
+def _trend(y: Array, wanted: bool) -> Array:
+    """A column that counts the periods, or no column."""
+    return np.broadcast_to(np.arange(y.shape[-1], dtype=float)[:, None], (*y.shape, int(wanted)))
+
+
+def _plain(value: Any) -> Any:
+    """A Python number for a single sample, and an array for several."""
+    return value.item() if np.ndim(value) == 0 else value
+
+
+def _series(**named: ArrayLike) -> list[Array]:
+    """The arguments as arrays of one shape."""
+    _require_same_index(**named)
+    arrays = [numbers(name, value, missing=True) for name, value in named.items()]
+    for name, array in zip(named, arrays, strict=True):
+        if array.ndim == 0 or array.size == 0:
+            raise ValueError(f"{name} must be a series, but has shape {array.shape}")
+    if len({array.shape for array in arrays}) > 1:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise ValueError(f"{' and '.join(named)} must have the same shape, but have {shapes}")
+    return arrays
+
+
+def _in_time(**named: ArrayLike) -> list[Array]:
+    """Series whose lags are about to be taken."""
+    for name, value in named.items():
+        _require_every_period(name, value)
+    return _series(**named)
+
+
+def _require_length(y: Array, lost: int, coefficients: int) -> None:
+    if y.shape[-1] <= lost + coefficients:
+        raise ValueError(
+            f"too few periods: so many lags need at least {lost + coefficients + 1}, "
+            f"and the last axis of the series has {y.shape[-1]}"
+        )
+
+
+def _require_same_index(**named: Any) -> None:
+    """Two pandas objects are matched by position, so their labels must agree."""
+    indexes = [value.index for value in named.values() if hasattr(value, "iloc")]
+    if any(not index.equals(indexes[0]) for index in indexes):
+        raise ValueError(f"{' and '.join(named)} must cover the same periods: their indexes differ")
+
+
+def _require_every_period(name: str, value: Any) -> None:
+    """Refuse a dated series from which rows were dropped, since its lags would be wrong."""
+    index = getattr(value, "index", None)
+    kind = type(index).__name__
+    if index is None or kind not in ("PeriodIndex", "DatetimeIndex") or len(index) < 2:
+        return
+    if kind == "PeriodIndex":
+        steps, one = np.diff(index.asi8), index.freq.n
+    else:
+        steps = np.diff(12 * index.year + index.month)
+        one = np.abs(steps).min()
+        if one == 0:  # days or weeks, where holidays make uneven steps normal
+            return
+    for i in np.flatnonzero(steps != one)[:1]:
+        raise ValueError(
+            f"{name} goes from {index[i]} to {index[i + 1]}, which would shift its lags: "
+            "put the oldest period first, and keep a missing period as NaN"
+        )

@@ -1,0 +1,144 @@
+"""The regressions, against statsmodels and against lags formed by pandas."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from statsmodels.tsa.stattools import grangercausalitytests
+
+from sargent89.datasets import us_macro
+from sargent89.regression import granger_test, lagged, news_or_noise, ols, sims_test, with_constant
+
+GROWTH = np.log(us_macro()).diff()
+GDP, INVESTMENT = GROWTH["realgdp"], GROWTH["realinv"]
+
+
+def shifted(series, lags):
+    return [pd.Series(series).shift(j) for j in lags]
+
+
+def reference(y, columns, **options):
+    X = np.column_stack([np.ones(len(y)), *columns])
+    return sm.OLS(np.asarray(y), X, missing="drop").fit(**options)
+
+
+def test_the_shipped_data_are_those_of_statsmodels():
+    ours, theirs = us_macro(), sm.datasets.macrodata.load_pandas().data
+    assert list(ours) == ["realgdp", "realcons", "realinv", "realgovt", "realdpi", "pop"]
+    assert_allclose(ours, theirs[list(ours)], rtol=1e-15)
+    assert ours.index.equals(pd.period_range("1959Q1", "2009Q3", freq="Q"))
+
+
+def test_output_leads_investment_in_the_us():
+    forward, back = granger_test(GDP, INVESTMENT, 4), granger_test(INVESTMENT, GDP, 4)
+    assert (round(forward.F, 3), round(forward.p, 5), forward.df) == (7.199, 0.00002, (4, 189))
+    assert (round(back.F, 3), round(back.p, 3)) == (1.590, 0.179)
+
+
+@pytest.mark.parametrize("lags", [1, 2, 4, 8])
+def test_granger_agrees_with_statsmodels(lags):
+    pair = GROWTH[["realinv", "realdpi"]].dropna()
+    F, p, df, q = grangercausalitytests(pair, [lags])[lags][0]["ssr_ftest"]
+    ours = granger_test(GROWTH["realdpi"], INVESTMENT, lags)
+    assert_allclose([ours.F, ours.p, *ours.df], [F, p, q, df], rtol=1e-9)
+
+
+@pytest.mark.parametrize("newey_west", [None, 0, 5])
+def test_ols_agrees_with_statsmodels(newey_west):
+    options = {} if newey_west is None else {"cov_type": "HAC", "cov_kwds": {"maxlags": newey_west}}
+    theirs = reference(INVESTMENT, shifted(GDP, range(3)), **options)
+    ours = ols(INVESTMENT, with_constant(lagged(GDP, range(3))), newey_west)
+    assert_allclose(ours.coefficients, theirs.params)
+    assert_allclose(ours.standard_errors, theirs.bse)
+    assert_allclose(ours.t, theirs.tvalues)
+    assert_allclose(ours.residuals, [np.nan] * 3 + list(theirs.resid), atol=1e-12)
+    assert_allclose([ours.n, ours.r_squared], [theirs.nobs, theirs.rsquared])
+    assert_allclose(ours.test([2, 3]).F, theirs.f_test(np.eye(4)[2:]).fvalue)
+
+
+def test_newey_west_counts_distance_across_a_gap():
+    y = np.random.default_rng(0).normal(size=30)
+    y[[7, 8, 20]] = np.nan
+    t = np.flatnonzero(~np.isnan(y))
+    u, weights = y[t] - y[t].mean(), np.maximum(1 - np.abs(t - t[:, None]) / 4, 0)
+    assert_allclose(ols(y, np.ones((30, 1)), 3).covariance, u @ weights @ u / len(t) ** 2)
+
+
+@settings(max_examples=40, deadline=None)
+@given(
+    seed=st.integers(0, 999),
+    q=st.integers(1, 4),
+    p=st.integers(0, 4),
+    trend=st.booleans(),
+    gaps=st.lists(st.tuples(st.integers(0, 1), st.integers(0, 69)), max_size=5),
+    units=st.integers(-9, 9),
+)
+def test_gaps_and_units_never_change_the_lags(seed, q, p, trend, gaps, units):
+    x, y = data = np.random.default_rng(seed).normal(size=(2, 70)).cumsum(axis=1)
+    for gap in gaps:
+        data[gap] = np.nan
+    columns = [np.arange(70)] * trend + shifted(y, range(1, p + 1)) + shifted(x, range(1, q + 1))
+    theirs = reference(y, columns).f_test(np.eye(len(columns) + 1)[-q:])
+    ours = granger_test(x * 10.0**units, y, q, own_lags=p, trend=trend)
+    assert_allclose([ours.F, ours.p], [theirs.fvalue, theirs.pvalue], rtol=1e-6)
+    assert ours.df == (q, theirs.df_denom)
+
+
+def test_a_batch_is_its_samples_one_by_one():
+    x, y = np.random.default_rng(0).normal(size=(2, 3, 2, 40))
+    x[1, 0, 9] = np.nan
+    together = granger_test(x, y, 2, trend=True, newey_west=2)
+    for i in np.ndindex(3, 2):
+        alone = granger_test(x[i], y[i], 2, trend=True, newey_west=2)
+        assert_allclose([together.F[i], together.p[i]], [alone.F, alone.p])
+        assert together.df[1][i] == alone.df[1]
+
+
+def test_sims_agrees_with_statsmodels():
+    theirs = reference(INVESTMENT, shifted(GDP, range(-3, 5)) + shifted(INVESTMENT, [1, 2]))
+    fit, leads = sims_test(INVESTMENT, GDP, 4, 3, own_lags=2)
+    assert_allclose(fit.coefficients, theirs.params)
+    assert_allclose(leads.p, theirs.f_test(np.eye(11)[1:4]).pvalue)
+
+
+def test_news_and_noise_each_zero_their_own_slope():
+    signal, extra = np.random.default_rng(0).normal(size=(2, 20_000))
+    extra[5] = np.nan
+    news, noise = news_or_noise(signal, signal + extra), news_or_noise(signal + extra, signal)
+    slopes = [fit.coefficients[1] for fit in (*news, *noise)]
+    assert_allclose(slopes, [0, 0.5, -0.5, 0], atol=3 / np.sqrt(20_000))
+    assert_allclose(news.on_early.t, reference(extra, [signal]).tvalues)
+    assert news.on_late.n == 19_999
+
+
+HOLED = GDP.drop(GDP.index[50])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: granger_test(GDP, INVESTMENT, 0), "lags must be at least 1"),
+        (lambda: granger_test(GDP, INVESTMENT, 10**9), "too few periods"),
+        (lambda: granger_test(GDP * np.nan, INVESTMENT, 1), "too few periods: 0"),
+        (lambda: granger_test(GDP, GDP, 2), "collinear"),
+        (lambda: granger_test(GDP * 0 + 1, GDP, 1), "collinear"),
+        (lambda: granger_test(GDP, GDP.shift(1), 1), "fits exactly"),
+        (lambda: granger_test(GDP[1:], INVESTMENT[:-1], 1), "same periods"),
+        (lambda: granger_test(HOLED, HOLED**2, 1), "cause goes from 1971Q2 to 1971Q4"),
+        (lambda: lagged(HOLED.to_timestamp(), [1]), "shift its lags"),
+        (lambda: lagged(GDP[::-1], [1]), "oldest period first"),
+        (lambda: lagged(GDP, 4), "lags must list"),
+        (lambda: granger_test([1, 2, 3], [1, 2], 1), "same shape"),
+        (lambda: ols([1, np.inf, 3], np.ones((3, 1))), "y contains infinity"),
+        (lambda: ols([1, 2, 3], [1, 2, 4]), "X must have one row"),
+        (lambda: ols([1, 2, 4], np.ones((3, 1))).test([1]), "columns must be"),
+        (lambda: with_constant([1, 2, 3]), "blocks must be matrices"),
+        (lambda: news_or_noise(GDP, GDP), "no period in which both are known and differ"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
