@@ -1,0 +1,5 @@
+"""``python -m sargent89``."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,54 @@
+import csv
+
+import pytest
+from matplotlib.figure import Figure
+
+from sargent89.cli import FILES, main
+from sargent89.published import Printed
+
+
+def test_replicate_writes_the_tables_and_nine_figures(tmp_path, capsys):
+    out = tmp_path / "new" / "folder"
+    assert main(["replicate", "--out", str(out)]) == 0
+    assert sorted(path.name for path in out.iterdir()) == sorted(FILES)
+    assert len({(out / name).read_bytes() for name in FILES[1:]}) == 9
+    rows = list(csv.DictReader((out / "tables.csv").read_text().splitlines()))
+    assert list(rows[0]) == [*Printed._fields, "computed", "verdict"]
+    scaled = [row for row in rows if row["scale"] == "1e-10"]
+    assert len(scaled) == 60
+    assert all(abs(float(row["computed"]) - float(row["printed"])) <= 5e-5 for row in scaled)
+    assert "653 of 654 match" in capsys.readouterr().out
+
+
+def test_a_mismatch_sets_the_exit_code(tmp_path, capsys):
+    assert main(["replicate", "--out", str(tmp_path), "--reading", "as_printed"]) == 1
+    assert "FAILED" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("out", ["file", "file/below", "taken"])
+def test_a_folder_that_cannot_be_written_gets_a_message(tmp_path, capsys, out):
+    (tmp_path / "file").write_text("keep")
+    (tmp_path / "taken" / "figure_4.png").mkdir(parents=True)
+    assert main(["replicate", "--out", str(tmp_path / out), "--replications", "10"]) == 2
+    assert "cannot write to" in capsys.readouterr().err
+    assert (tmp_path / "file").read_text() == "keep"
+
+
+def test_a_full_disk_leaves_the_old_output_whole(tmp_path, monkeypatch, capsys):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Figure, "savefig", full)
+    (tmp_path / "tables.csv").write_text("old")
+    assert main(["replicate", "--out", str(tmp_path), "--replications", "10"]) == 2
+    assert "No space left" in capsys.readouterr().err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("tables.csv", "old")]
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [("--replications=0", "at least 1"), ("--seed=-1", "seed must"), ("--r2=nan", "R2 contains")],
+)
+def test_a_bad_option_gets_a_message(tmp_path, capsys, option, message):
+    assert main(["replicate", "--out", str(tmp_path), option]) == 2
+    assert message in capsys.readouterr().err

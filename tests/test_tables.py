@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from sargent89 import Model1, published, simulate, table1, tables
+from sargent89.notebook import EXPLORE, MismatchError
+from sargent89.replication import population_tables, replicate
+
+
+@pytest.fixture(scope="module")
+def replication():
+    return replicate(*table1())
+
+
+def verdicts(comparisons, verdict):
+    return [e.paper[:4] for table in comparisons for e in table.entries if e.verdict == verdict]
+
+
+def reprint(monkeypatch, place, text):
+    numbers = published.printed_numbers()
+    changed = [n._replace(printed=text) if n[:4] == place else n for n in numbers]
+    assert changed != list(numbers)
+    monkeypatch.setattr(published, "printed_numbers", lambda: changed)
+
+
+def test_every_number_is_matched_or_is_a_named_misprint(replication):
+    *exact, simulated = replication.tables
+    assert len(verdicts(exact, "match")) == 653
+    assert verdicts(exact, "misprint") == [("5", "A", "4", "y")]
+    assert simulated.agreeing == len(simulated.scored) == 31
+    assert verdicts([simulated], "misprint") == [("7", "D", "measured", "true")]
+    assert sum(len(table.entries) for table in replication.tables) == 716
+    assert replication.passed
+
+
+@pytest.mark.parametrize(
+    ("reading", "matched"), [("as_computed", 479), ("innovation", 264), ("as_printed", 231)]
+)
+def test_the_scores_with_footnote_9s_variance(reading, matched):
+    assert len(verdicts(population_tables(*table1(reading), R2=1e-6), "match")) == matched
+
+
+@pytest.mark.parametrize(
+    "change", [{"f": 1.051}, {"s": [0.051, 0.035, 0.65]}, {"rho": [0.6, 0.7, 0.301]}]
+)
+def test_a_changed_parameter_fails(change):
+    with pytest.raises(MismatchError, match="Table 3 differs"):
+        population_tables(*table1(**change))[1].check()
+
+
+def test_a_misprint_excuses_only_its_own_correction():
+    comparisons = population_tables(*table1(s=[0.06, 0.035, 0.65]))
+    assert ("5", "A", "4", "y") in verdicts(comparisons, "mismatch")
+
+
+@pytest.mark.parametrize(
+    ("place", "text"), [(("3", "A", "7", "y"), "1.0202"), (("5", "A", "4", "y"), "1.0015")]
+)
+def test_a_changed_printed_digit_fails(monkeypatch, place, text):
+    reprint(monkeypatch, place, text)
+    assert verdicts(population_tables(*table1()), "mismatch") == [place]
+
+
+def test_table_7_rejects_the_as_printed_reading():
+    table7 = replicate(*table1("as_printed")).tables[-1]
+    assert {entry.paper.panel for entry in table7.failures} >= {"D", "F"}
+    with pytest.raises(MismatchError, match="Table 7 differs"):
+        table7.check()
+
+
+def test_a_reader_who_is_exploring_gets_marks_and_no_error(monkeypatch, capsys):
+    monkeypatch.setenv(EXPLORE, "1")
+    table3 = population_tables(*table1(s=[0.2, 0.035, 0.65]))[1]
+    table3.check()
+    assert "Table 3 differs" in capsys.readouterr().out
+    ours = table3._repr_html_().partition("<details>")[0]
+    assert ours.count("<mark>") == len(table3.failures) > 0
+
+
+def test_no_straight_line_rounds_to_panel_5a_as_printed():
+    column = [
+        n for n in published.printed_numbers() if (n.table, n.panel, n.column) == tuple("5Ay")
+    ]
+
+    def fits(numbers):
+        X = np.array([[1, int(n.row)] for n in numbers])
+        y = 1e4 * np.array([float(n.printed) for n in numbers])
+        return linprog([0, 0], np.vstack([X, -X]), np.concatenate([y + 0.5, 0.5 - y])).success
+
+    assert not fits(column)
+    assert fits([n for n in column if n.row != "4"])
+
+
+def test_the_moments_are_numpys():
+    sample = simulate(*table1())
+    investment = [series[:, 2] for series in (sample.true, sample.measured, sample.filtered)]
+    np.testing.assert_allclose(tables.moments(sample)["C"], np.cov(investment))
+    np.testing.assert_allclose(tables.moments(sample)["D"], np.corrcoef(investment))
+
+
+def test_an_array_that_cannot_fill_the_table_is_refused():
+    raw = Model1(*table1())
+    with pytest.raises(ValueError, match="variance must have shape"):
+        tables.table3(raw.variance_decomposition(19), raw.V)
