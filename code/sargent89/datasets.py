@@ -18,5 +18,5 @@ def us_macro() -> "pd.DataFrame":
     import pandas as pd
 
     with (files("sargent89") / "data" / "us_macro.csv").open("rb") as file:
-        frame = pd.read_csv(file, index_col=0, float_precision="round_trip")
+        frame = pd.read_csv(file, index_col=0)
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="period"))

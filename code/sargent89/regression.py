@@ -218,7 +218,7 @@ def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regress
         )
     data[~used] = 0
     X, y = data[..., :k], data[..., k]
-    R = np.linalg.qr(data, mode="r")
+    R = np.asarray(np.linalg.qr(data, mode="r"))
     lengths = np.linalg.norm(R, axis=-2)
     unexplained = np.abs(np.diagonal(R, axis1=-2, axis2=-1))
     dependent = unexplained <= EXACT * lengths
