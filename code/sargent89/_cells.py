@@ -1,0 +1,46 @@
+"""What the stages of `read_series` hand to one another: rows of cells, and faults in them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Cell = str | float  # a float is a workbook's own number; everything else is trimmed text
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with the number that an editor or a spreadsheet gives it."""
+
+    number: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A worksheet, or the whole of a text file, which alone has a delimiter."""
+
+    rows: list[Row]
+    name: str = ""
+    delimiter: str = ""
+    hidden: bool = False
+    doubt: str = ""  # why letters outside ASCII may have been decoded wrongly
+
+
+class Fault(ValueError):
+    """A cause and its row, to which `read_series` adds the file's name."""
+
+    def __init__(self, cause: str, row: int | None = None) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+def text(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it."""
+    return cell if isinstance(cell, str) else format(cell, ".15g")
+
+
+def quoted(cell: Cell) -> str:
+    """A cell for a message: short, and with no control characters."""
+    shown = text(cell)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")

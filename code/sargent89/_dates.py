@@ -1,0 +1,123 @@
+"""The spellings of one date. What only a whole column can settle is left to `_periods`."""
+
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from ._cells import Cell, text
+
+Kind = Literal["year", "quarter", "month", "day", "day or month", "quarter or month", "fraction"]
+
+
+class Date(NamedTuple):
+    """A year, perhaps of two digits, and what follows it.
+
+    `part` is a quarter or a month. For "day or month", `part` and `day` are in written order.
+    """
+
+    kind: Kind
+    year: int
+    part: int = 1
+    day: int = 1
+
+
+MONTHS = [  # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents
+    "january januar janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+]
+MONTH = {
+    name[:length]: number
+    for number, names in enumerate(MONTHS, start=1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+
+YEAR, ANY_YEAR, GAP = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)", r"[-/:._,' ]{0,3}"
+Q = r"(?:quarter|quartal|trimestre|kwartaal|qtr|trim|kw|kv|[qtk])"
+QUARTERS = [
+    rf"{Q}[-. ]{{0,2}}0?(?P<p>[1-4]|iv|i{{1,3}})",
+    rf"(?P<p>[1-4]|iv|i{{1,3}})(?:st|nd|rd|th|er|e|o)?[. ]{{0,2}}{Q}",
+    r"(?P<p>iv|i{1,3})",
+]
+NAME, DAY = r"(?P<name>[a-z]{3,10})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
+SPELLINGS: list[tuple[Kind, str]] = [
+    ("year", YEAR + r"(?:[.,]0+)?"),
+    ("day", YEAR + r"[-/.] ?(?P<p>\d\d?)[-/.] ?(?P<d>\d\d?)\.?"),
+    ("day", YEAR + r"(?P<p>0[1-9]|1[0-2])(?P<d>01|28|29|30|31)"),
+    ("day or month", r"(?P<p>\d\d?)[-/.] ?(?P<d>\d\d?)[-/.] ?" + ANY_YEAR),
+    *(("quarter", ANY_YEAR + GAP + quarter) for quarter in QUARTERS),
+    *(("quarter", quarter + GAP + ANY_YEAR) for quarter in QUARTERS),
+    ("month", YEAR + GAP + r"m(?P<p>0?[1-9]|1[0-2])"),
+    ("fraction", YEAR + r"[.,](?P<p>25|5|75)0*"),
+    ("quarter or month", YEAR + r"[-/:._ ](?P<p>0?[1-9]|1[0-2])"),
+    ("quarter or month", YEAR + r"(?P<p>0[1-9]|1[0-2])"),
+    ("quarter or month", r"(?P<p>0?[1-9]|1[0-2])[-/.]" + YEAR),
+    ("month", NAME + GAP + YEAR),
+    ("month", NAME + r"\.?(?:-| ?')(?P<y>\d\d)"),
+    ("month", YEAR + GAP + NAME + r"\.?"),
+    ("day", DAY + GAP + NAME + GAP + ANY_YEAR),
+    ("day", NAME + GAP + DAY + r"[-/, ]{1,2}" + ANY_YEAR),
+    ("day", YEAR + GAP + NAME + GAP + DAY),
+]
+PATTERNS = [(kind, re.compile(spelling)) for kind, spelling in SPELLINGS]
+TIME = re.compile(r"(?<=\d)(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+][\d:]+)?$")
+WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
+EXCEL_EPOCH = datetime.date(1899, 12, 30)
+
+
+def fold(cell: Cell) -> str:
+    """Lower case, with no accents and with plain hyphens."""
+    letters = unicodedata.normalize("NFKD", re.sub("[‐‑–−]", "-", text(cell)).lower())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def parse_date(cell: Cell) -> Date | None:
+    """The date that the cell spells, if any. The day and month are not yet checked."""
+    if len(text(cell)) > 45:
+        return None
+    spelled = WEEKDAY.sub("", TIME.sub("", fold(cell)))
+    if re.fullmatch(r"[0-9]{5}", spelled):  # a spreadsheet's count of days, shown as a number
+        day = EXCEL_EPOCH + datetime.timedelta(int(spelled))
+        if day.year < 2100 and 1 in (day.day, (day + datetime.timedelta(1)).day):
+            return Date("day", day.year, day.month, day.day)
+        return None
+    for kind, pattern in PATTERNS:
+        if match := pattern.fullmatch(spelled):
+            found = match.groupdict()
+            if "name" in found and found["name"] not in MONTH:
+                continue
+            part = found.get("p", "1")
+            number = MONTH[found["name"]] if "name" in found else ROMAN.get(part) or int(part)
+            return Date(kind, int(found["y"]), number, int(found.get("d", 1)))
+    return None
+
+
+def parse_part(cell: Cell) -> tuple[Kind, int] | None:
+    """The quarter or month in a column of its own."""
+    spelled = re.sub(r"[.,]0*$", "", fold(cell))
+    if re.fullmatch(r"0?[1-9]|1[0-2]", spelled):
+        return "quarter or month", int(spelled)
+    date = parse_date(f"2000 {spelled}")
+    return (date.kind, date.part) if date and date.kind in ("quarter", "month") else None
+
+
+def resembles_date(cell: Cell) -> bool:
+    """Whether the cell might be a mistyped date, and so must not be passed over as a note."""
+    spelled = fold(cell)
+    words = [word for word in re.findall(r"[^\W\d]+", spelled) if word[:3] not in MONTH]
+    return bool(re.search(r"\d\d", spelled)) and sum(map(len, words)) <= 4

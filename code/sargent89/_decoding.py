@@ -1,0 +1,99 @@
+"""From bytes to text. A Windows code page leaves no mark, so it is told by the words it gives."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from ._cells import Fault, quoted
+
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+# Code pages, the likelier first, each with the letters that one of its languages adds to a-z.
+LATIN = [
+    ("cp1252", "àâçèéêëîïôùûœ äöüßé áéíóúñüºª àáâãçéêíóôõúºª àèéìòù åäöé åæøé"),
+    ("cp1250", "ąćęłńóśźż áčďéěíňřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű ăâîşţ čćđšž"),
+    ("cp1254", "âçğıİîöşûü"),
+    ("cp1257", "ąčęėįšųūž āčēģīķļņšūž"),
+    ("cp1252", "áðéíóúýþæö"),
+]
+# Pages for other scripts, each with the form of a word. A Greek word has one accent.
+SCRIPTS = [
+    ("cp1253", "[α-ρσ-ω]*[άέήίόύώ][α-ρσ-ω]*ς?"),
+    ("cp1251", "[а-яёіїєґў]+"),
+    ("cp1253", "[ά-ρσ-ώ]*[ά-ώ]"),
+    ("cp1255", "[א-ת]+"),
+    ("cp1256", "[ء-ي]+"),
+]
+# The bytes of the characters in everyday use, in the two-byte pages of East Asia.
+TWO_BYTE = {
+    "cp932": rb"(?:[\0-\x7f]|[\x81-\x83\x88-\x98][\x40-\xfc])*+",
+    "cp949": rb"(?:[\0-\x7f]|[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])*+",
+    "cp936": rb"(?:[\0-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*+",
+    "cp950": rb"(?:[\0-\x7f]|[\xa1\xa4-\xc6][\x40-\xfe])*+",
+}
+PUNCTUATION = re.compile(r"[\xa0€£¥©®°±§·«»–—‘’“”„…•№²]")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and a sentence of doubt if its code page could not be told for certain."""
+    marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        return data.decode(known or "utf-8"), ""
+    except LookupError:
+        raise Fault(f"encoding={encoding!r} is not an encoding that Python knows") from None
+    except UnicodeDecodeError as error:
+        if known:
+            row = data[: error.start].decode(known, "replace").count("\n") + 1
+            raise Fault(f"the text is not valid {known}", row) from None
+    fields = re.split(rb"[\s,;]+", data[:200_000].rpartition(b"\n")[0] or data[:200_000])
+    words = b" ".join(field for field in fields if not field.isascii())
+    readings: dict[str, str] = {}
+    for page in _plausible_pages(words):
+        readings.setdefault(words.decode(page), page)
+    page, *others = list(readings.values()) or ["cp1252"]
+    doubt = f"the file does not say how its letters are encoded, and was read as {page}"
+    if others:
+        other = words.decode(others[0])
+        doubt += f" (in {others[0]} it has {quoted(other)})"
+    return data.decode(page, "replace"), "" if len(readings) == 1 else doubt
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits in UTF-16 have a zero in every other byte."""
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if abs(even - odd) > min(len(data), 4000) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _plausible_pages(data: bytes) -> Iterator[str]:
+    """The pages in which the bytes are words of a single language."""
+    for page, alphabets in LATIN:
+        words = _words(data, page)
+        letters = {letter for word in words for letter in word if not letter.isascii()}
+        latin = all(len(word) < 3 or re.search("[A-Za-z]", word) for word in words)
+        if latin and any(letters <= set(extra + extra.upper()) for extra in alphabets.split()):
+            yield page
+    for page, form in SCRIPTS:
+        if all(
+            re.fullmatch(form, word.lower()) and word[1:] in (word[1:].lower(), word[1:].upper())
+            for word in _words(data, page)
+        ):
+            yield page
+    for page, common in TWO_BYTE.items():
+        paired = re.fullmatch(common, data) and re.search(rb"[\x80-\xff]{3}", data)
+        if paired and "\ufffd" not in data.decode(page, "replace"):
+            yield page
+
+
+def _words(data: bytes, page: str) -> list[str]:
+    """The words that have a character outside ASCII."""
+    decoded = PUNCTUATION.sub(" ", data.decode(page, "replace"))
+    return [word for word in re.findall(r"[A-Za-z\x80-\uffff]+", decoded) if not word.isascii()]

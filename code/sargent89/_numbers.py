@@ -1,0 +1,138 @@
+"""From cells to floats. Whether a point or a comma marks decimals is settled by the file."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from ._cells import Cell, Fault, quoted
+
+MISSING = {"", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "(na)", "<na>", "#n/a"}
+MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "nd", "null", "none", "#na", "#n/a n/a"}
+MISSING |= {"#nv", "#n/d", "#n/b", "#н/д"}  # #N/A in Excel's other languages
+
+DRESS = re.compile(r"([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?[$€£¥%]?(-?)")
+PLAIN = re.compile(r"-?\d+\.(?:\d{1,2}|\d{4,20})")
+SYMBOLS = str.maketrans("−–’", "--'")
+
+
+def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9]\d{{0,2}}([{thousands}' ])(?:\d{{3}}\1)*\d{{3}}|[1-9]\d?(?:[{thousands}]\d\d)+"
+    )
+    grouped += rf"[{thousands}]\d{{3}}"  # the second form is India's
+    return re.compile(rf"(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?")
+
+
+GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+class Column(NamedTuple):
+    """A named column, with the row number of each cell."""
+
+    name: str
+    rows: list[int]
+    cells: list[Cell]
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def meanings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a finite number."""
+    if not isinstance(cell, str):
+        return dict.fromkeys(".,", cell) if math.isfinite(cell) else {}
+    if len(cell) > 60:
+        return {}
+    if PLAIN.fullmatch(cell):
+        return {".": float(cell)}
+    if not cell.isascii():  # full-width digits are digits, but a superscript is a footnote
+        cell = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
+    cell = cell.lower().translate(SYMBOLS)
+    if cell.startswith("(") and cell.endswith(")"):
+        cell = "-" + cell[1:-1]
+    if not (match := DRESS.fullmatch(cell)) or len(sign := match[1] + match[2] + match[4]) > 1:
+        return {}
+    values = {
+        mark: float(sign + re.sub(rf"[^\de+{mark}-]", "", match[3]).replace(",", "."))
+        for mark, grammar in GRAMMARS.items()
+        if grammar.fullmatch(match[3])
+    }
+    return {mark: value for mark, value in values.items() if math.isfinite(value)}
+
+
+def is_label(column: Column) -> bool:
+    """Whether the column holds words, such as a country's name, a code or remarks."""
+    filled = [cell for cell in column.cells if not is_missing(cell)]
+    if not filled or any(meanings(cell) for cell in filled):
+        return False
+    if len(filled) > 1 and len(set(filled)) == 1 and str(filled[0])[0].isalpha():
+        return True
+    return not any(re.fullmatch(r"[=#].*|\D{0,4}\d[\d.,' ]*\D{0,4}", str(cell)) for cell in filled)
+
+
+def to_floats(columns: list[Column], decimal: str | None, usual: str | None) -> list[list[float]]:
+    """The values of each column.
+
+    A number such as 1,234 takes its meaning from `decimal`, then from its own column, then from
+    the other columns. Failing those, 1.234 has a decimal point if `usual` says so.
+    """
+    parsed = [_parse(column) for column in columns]
+    own = [_mark(column, values, decimal) for column, values in zip(columns, parsed, strict=True)]
+    shown = {mark for mark in own if mark}
+    shared = shown.pop() if len(shown) == 1 else None
+    result = []
+    for column, values, mark in zip(columns, parsed, own, strict=True):
+        mark = mark or shared or _undecided(column, values, usual)
+        result.append([value[mark] if value else math.nan for value in values])
+    return result
+
+
+def _parse(column: Column) -> list[dict[str, float]]:
+    parsed = [meanings(cell) for cell in column.cells]
+    for row, cell, value in zip(column.rows, column.cells, parsed, strict=True):
+        if not value and not is_missing(cell):
+            fix = "Correct it, or leave the cell empty if the value is missing"
+            if str(cell).startswith("="):
+                fix = "Open the file in a spreadsheet and save it, so that formulas have values"
+            raise Fault(
+                f"{quoted(cell)} in column {quoted(column.name)} is not a number. {fix}", row
+            )
+    return parsed
+
+
+def _mark(column: Column, parsed: list[dict[str, float]], decimal: str | None) -> str | None:
+    """The decimal mark that the column's own cells insist on, if any."""
+    mark, reason = decimal, f"decimal={decimal!r} was asked for"
+    for row, cell, value in zip(column.rows, column.cells, parsed, strict=True):
+        if len(value) == 1 and mark is None:
+            mark, reason = next(iter(value)), f"row {row} has {quoted(cell)}"
+        elif value and mark and mark not in value:
+            raise Fault(
+                f"{quoted(cell)} in column {quoted(column.name)} needs "
+                f"{next(iter(value))!r} as the decimal mark, but {reason}",
+                row,
+            )
+    return mark
+
+
+def _undecided(column: Column, parsed: list[dict[str, float]], usual: str | None) -> str:
+    """The mark for a column in which every separator is followed by exactly three digits."""
+    doubtful = [i for i, value in enumerate(parsed) if value and value["."] != value[","]]
+    marks = {"," if "," in str(column.cells[i]) else "." for i in doubtful}
+    if not doubtful:
+        return "."
+    whole = [abs(value["."]) for value in parsed if value and value["."] == value[","]]
+    least = min(max(map(abs, parsed[i].values())) for i in doubtful)
+    if len(marks) == 1 and whole and min(whole) >= 100 and max(whole) < 1000 and least < 2000:
+        return "." if marks == {","} or usual == "." else ","  # 987 next to 1,012
+    if marks == {usual}:
+        return "."
+    i = doubtful[0]
+    low, high = sorted(parsed[i].values(), key=abs)
+    raise Fault(
+        f"{quoted(column.cells[i])} in column {quoted(column.name)} could be {low:g} or "
+        f"{high:g}, and nothing in the file says which. Pass decimal='.' or decimal=','",
+        column.rows[i],
+    )

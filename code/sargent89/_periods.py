@@ -1,0 +1,204 @@
+"""From a column of dates to periods: the century, the order of day and month, the frequency."""
+
+import calendar
+import datetime
+import math
+from collections import Counter
+from itertools import pairwise
+from statistics import median_low
+from typing import NamedTuple
+
+from ._cells import Fault, quoted
+from ._dates import Date, Kind
+
+MONTHS_IN = {"Y": 12, "Q": 3, "M": 1}
+FREQUENCY = {"year": "Y", "quarter": "Q", "month": "M"}
+ADJECTIVE = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
+ASK = "Pass frequency='Q', 'M' or 'Y'"
+
+
+class Stamp(NamedTuple):
+    """A row's date, and how it was written."""
+
+    row: int
+    written: str
+    date: Date
+
+    @property
+    def month(self) -> int:
+        """The first month that the date covers, counted from January 1970."""
+        within = (self.date.part - 1) * (3 if self.date.kind == "quarter" else 1)
+        return 12 * (self.date.year - 1970) + within
+
+    def meaning(self, kind: Kind, part: int, day: int = 1) -> "Stamp":
+        return self._replace(date=Date(kind, self.date.year, part, day))
+
+
+class Periods(NamedTuple):
+    """A frequency, and for each row's number its period, counted from the start of 1970."""
+
+    frequency: str
+    ordinals: dict[int, int]
+
+
+def with_centuries(stamps: list[Stamp]) -> tuple[list[Stamp], str]:
+    """Years of four digits, and a sentence of doubt if the century had to be supposed."""
+    years = sorted({stamp.date.year % 100 for stamp in stamps})
+    short = [stamp for stamp in stamps if stamp.date.year < 100]
+    if not short:
+        return stamps, ""
+    if len(years) == 100:
+        raise Fault(f"{quoted(short[0].written)} needs a year of four digits", short[0].row)
+    first = max(pairwise([years[-1] - 100, *years]), key=lambda pair: pair[1] - pair[0])[1]
+    full = [stamp.date.year for stamp in stamps if stamp.date.year >= 100]
+    doubt = ""
+    if full:
+        start = full[0] - (full[0] - first) % 100
+    elif first > years[0]:  # the years run through 99 to 00
+        start = 1900 + first
+    else:
+        start = first + (2000 if 2000 + years[-1] <= datetime.date.today().year + 10 else 1900)
+        doubt = f"the years have two digits, and were taken to start in {start}"
+    return [
+        stamp._replace(date=stamp.date._replace(year=start + (stamp.date.year - first) % 100))
+        if stamp.date.year < 100
+        else stamp
+        for stamp in stamps
+    ], doubt
+
+
+def to_periods(stamps: list[Stamp], dayfirst: bool | None, frequency: str | None) -> Periods:
+    """Try both orders of day and month. A wrong one seldom gives a regular series."""
+    stamps = _settle_parts(stamps, frequency)
+    open_ = [stamp for stamp in stamps if stamp.date.kind == "day or month"]
+    if dayfirst is not None or not open_:
+        return _periods(_in_order(stamps, bool(dayfirst)), frequency)
+    orders = [_in_order(stamps, False), _in_order(stamps, True)]
+    months = [len({stamp.month for stamp in order if _exists(stamp.date)}) for order in orders]
+    results, faults = [], []
+    for order, n in zip(orders, months, strict=True):
+        if n == max(months):  # the other order loses dates, or crowds them into one month
+            try:
+                results.append(_periods(order, frequency))
+            except Fault as fault:
+                faults.append(fault)
+    if not results:
+        raise faults[0]
+    if results[0] != results[-1]:
+        stamp = next(stamp for stamp in open_ if stamp.date.part != stamp.date.day)
+        raise Fault(
+            f"{quoted(stamp.written)} could have the day or the month first, and both give a "
+            "regular series. Pass dayfirst=True or dayfirst=False",
+            stamp.row,
+        )
+    return results[0]
+
+
+def _in_order(stamps: list[Stamp], dayfirst: bool) -> list[Stamp]:
+    return [
+        stamp.meaning("day", *(stamp.date.part, stamp.date.day)[:: -1 if dayfirst else 1])
+        if stamp.date.kind == "day or month"
+        else stamp
+        for stamp in stamps
+    ]
+
+
+def _exists(date: Date) -> bool:
+    return 1 <= date.part <= 12 and 1 <= date.day <= calendar.monthrange(date.year, date.part)[1]
+
+
+def _settle_parts(stamps: list[Stamp], frequency: str | None) -> list[Stamp]:
+    """Decide whether 1965:3 is a quarter or a month, and whether 1965.5 is half a year."""
+    kinds = {stamp.date.kind for stamp in stamps}
+    if "fraction" in kinds and "quarter or month" not in kinds:
+        quarter = {1: 1, 25: 2, 5: 3, 75: 4}
+        return [
+            s.meaning("quarter", quarter[s.date.part]) if s.date.kind in ("year", "fraction") else s
+            for s in stamps
+        ]
+    open_ = [stamp for stamp in stamps if stamp.date.kind in ("quarter or month", "fraction")]
+    if not open_:
+        return stamps
+    parts = Counter(stamp.date.part for stamp in open_)
+    late = [stamp for stamp in open_ if stamp.date.part > 4]
+    if late and (late[0].date.part > 12 or 8 * len(late) < len(open_)):
+        raise Fault(f"{quoted(late[0].written)} is not a quarter like the others", late[0].row)
+    kind: Kind = "month"
+    if not late:
+        several_years = len({stamp.date.year for stamp in open_}) > 1
+        iso = all(stamp.written[4:6] == "-0" for stamp in open_)
+        if frequency == "Q" or (not frequency and several_years and len(parts) > 1):
+            kind = "month" if iso and not parts.keys() & {2, 3} else "quarter"
+        elif not (frequency or iso or several_years):
+            stamp = open_[0]
+            raise Fault(f"{quoted(stamp.written)} could be a quarter or a month. {ASK}", stamp.row)
+    rows = {stamp.row for stamp in open_}
+    return [s.meaning(kind, s.date.part) if s.row in rows else s for s in stamps]
+
+
+def _periods(stamps: list[Stamp], frequency: str | None) -> Periods:
+    for stamp in stamps:
+        if not _exists(stamp.date):
+            raise Fault(f"{quoted(stamp.written)} is not a date in the calendar", stamp.row)
+    kinds = Counter(stamp.date.kind for stamp in stamps if stamp.date.kind != "day")
+    if len(kinds) > 1 and frequency in map(FREQUENCY.get, kinds):
+        stamps = [s for s in stamps if FREQUENCY.get(s.date.kind, frequency) == frequency]
+    elif len(kinds) > 1:
+        (usual, _), (other, _) = kinds.most_common(2)
+        odd = next(stamp for stamp in stamps if stamp.date.kind == other)
+        raise Fault(
+            f"{quoted(odd.written)} is a {other}, among {usual}s. {ASK} to keep one kind", odd.row
+        )
+    elif kinds and "month" not in kinds:
+        written = FREQUENCY[next(iter(kinds))]
+        if frequency not in (None, written):
+            raise Fault(f"frequency={frequency!r}, but the dates are {ADJECTIVE[written]}")
+        frequency = written
+    frequency = frequency or _frequency(stamps)
+    seen: dict[int, Stamp] = {}
+    for stamp in stamps:
+        first = seen.setdefault(stamp.month // MONTHS_IN[frequency], stamp)
+        if first is not stamp:
+            cause = f"the date {quoted(stamp.written)} repeats row {first.row}"
+            if first.date != stamp.date:
+                cause = (
+                    f"{quoted(stamp.written)} is in the same period as {quoted(first.written)} in "
+                    f"row {first.row}. A series must have one row a month, quarter or year"
+                )
+            raise Fault(cause, stamp.row)
+    return Periods(frequency, {stamp.row: ordinal for ordinal, stamp in seen.items()})
+
+
+def _frequency(stamps: list[Stamp]) -> str:
+    """The frequency that the spacing of the dates shows."""
+    by_month = {stamp.month: stamp for stamp in stamps}
+    months = sorted(by_month)
+    steps = [later - earlier for earlier, later in pairwise(months)]
+    if not steps:
+        if len(stamps) > 1 or stamps[0].date.kind == "month":
+            return "M"
+        raise Fault(f"one date does not show the frequency. {ASK}", stamps[0].row)
+    common, usual = math.gcd(*steps), median_low(steps)
+    if common % 12 == 0:
+        return "Y"
+    if common == 3 and 3 in steps:
+        return "Q"
+    for frequency in "YQ":  # some rows at the start of their periods, and others at the end
+        size = MONTHS_IN[frequency]
+        at_edges = all(
+            (s.month % size == 0 and s.date.day == 1)
+            or (s.month % size == size - 1 and s.date.day > 27)
+            for s in stamps
+        )
+        apart = [later // size - earlier // size for earlier, later in pairwise(months)]
+        if at_edges and len(apart) > 1 and min(apart) == median_low(apart) == 1:
+            return frequency
+    if 1 in steps and not {3, 12} & {usual}:
+        return "M"
+    i = next((i for i, step in enumerate(steps) if step % usual), 0)
+    earlier, later = by_month[months[i]], by_month[months[i + 1]]
+    raise Fault(
+        f"{quoted(later.written)} is {steps[i]} months after {quoted(earlier.written)}, so the "
+        f"frequency is unclear. {ASK} if the date is right",
+        later.row,
+    )
