@@ -29,8 +29,8 @@ def read(tmp_path_factory):
     def read(content, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         with warnings.catch_warnings():
-            if not options.pop("may_warn", False):
-                warnings.simplefilter("error")
+            if action := options.pop("warnings", "error"):
+                warnings.simplefilter(action)
             return read_series(path, **options)
 
     return read
@@ -84,7 +84,8 @@ DAYS += " {t:%Y-%m-%dT00:00:00Z} {t:%YM%m} {t:%m/%Y} {t:%Y%m}"
 FORMS = [*DAYS.split(), "{t:%B %d, %Y}", "{t:%b %Y}", "{t:%m/%d/%Y} 12:00:00 AM", "{t:%d %B %Y}"]
 ANY_FREQUENCY = [edge(form) for form in FORMS for edge in (start, end)]
 QUARTERS = [
-    f"{{p.year}}{gap}{{p.quarter}}" for gap in "Q|:Q| Q|-Q|q|.Q|:|.|:0|T| Quarter ".split("|")
+    f"{{p.year}}{gap}{{p.quarter}}"
+    for gap in ["Q", ":Q", " Q", "-Q", "q", ".Q", ":", ".", ":0", "T", " Quarter "]
 ]
 QUARTERS += ["Q{p.quarter} {p.year}", "Q{p.quarter}/{p.year}", "{p.quarter}Q{p.year}"]
 QUARTERS += ["{p.year}:{roman}", "{p.year} {roman}", "{p.quarter}. Quartal {p.year}"]
@@ -215,14 +216,16 @@ def test_code_pages(read, page, name):
     frame = CLEAN.rename(columns={"net": name})
     content = as_text(grid(frame)).encode(page)
     assert_frame_equal(read(content, encoding=page), frame)
-    assert_frame_equal(read(content, may_warn=page in ("cp1253", "cp1254")), frame)
+    assert_frame_equal(
+        read(content, warnings="ignore" if page in ("cp1253", "cp1254") else "error"), frame
+    )
 
 
 def test_what_had_to_be_supposed_is_said(read):
     with pytest.warns(UserWarning, match="read as cp1252.*cp1250.*Spotřeba"):
-        read("date,Spotřeba\n2001,1\n2002,2".encode("cp1250"), may_warn=True)
+        read("date,Spotřeba\n2001,1\n2002,2".encode("cp1250"), warnings=None)
     with pytest.warns(UserWarning, match="taken to start in 1965"):
-        assert read("date,x\n65Q4,1\n66Q1,2", may_warn=True).index[0] == pd.Period("1965Q4")
+        assert read("date,x\n65Q4,1\n66Q1,2", warnings=None).index[0] == pd.Period("1965Q4")
 
 
 @pytest.mark.parametrize(
@@ -235,6 +238,7 @@ def test_what_had_to_be_supposed_is_said(read):
         ('"","date","x"\n"1",2001Q4,1\n"2",2002Q1,2', {}, "2001Q4", [1, 2]),
         ("area,time,x,remark\nFRA,2001Q4,1,\nFRA,2002Q1,2,new in 2009", {}, "2001Q4", [1, 2]),
         ("date,x\n,(billions)\n2001Q4,1\n2002Q1,2\nMean,1.5", {}, "2001Q4", [1, 2]),
+        (",x,y\ndate,bn,bn\n2001,1,0\n2002,2,0", {"columns": ["x"]}, "2001", [1, 2]),
         ("sep=;\ndate;x\nMärz 2001;1,5\nApril 2001;2", {}, "2001-03", [1.5, 2]),
         ("Title: X\n\nDATE        x\n2001-10-01  1.5\n2002-01-01    2", {}, "2001Q4", [1.5, 2]),
         ('date,x\n2001,987\n2002,"1,012"', {}, "2001", [987, 1012]),
@@ -269,6 +273,10 @@ GOOD = "date,x\n2001Q1,1\n2001Q2,2\n"
         (GOOD + "2001Q5,3", "row 4: '2001Q5' is not a date"),
         (GOOD + "soon,3\n2001Q4,4", "row 4: 'soon' is not a date"),
         ("date,x\n2000Q5,0\n2001Q1,1\n2001Q2,2", "row 2: '2000Q5' is not a date"),
+        (GOOD + "2001Q3 (provisional),3", "row 4: '2001Q3 .provisional.' is not a date"),
+        (GOOD + "2001Q3;3", "row 4: '2001Q3;3' is not a date"),
+        (GOOD + "2001Q3,3%", "row 4: column 'x' has a % sign here, but not in row 3"),
+        ("d,x,y\n2001,1,2 billion\n2002,1,3 billion", "row 2: '2 billion'"),
         (GOOD + ",3", "row 4: this row has values but no date"),
         (GOOD + '"2001Q3,3\n2001Q4,4\n', "row 4: a quotation mark"),
         (GOOD + "2002,3", "row 4: '2002' is a year, among quarters"),
@@ -333,7 +341,7 @@ def test_a_missing_row_never_shifts_the_lags(read):
     frame.iloc[100] = np.nan
     expected = np.diff(np.log(frame.to_numpy()), axis=0)
     test = granger_test(growth["realgdp"], growth["realinv"], 4)
-    assert test.F == pytest.approx(granger_test(expected[:, 0], expected[:, 2], 4).F)
+    assert test.p == pytest.approx(granger_test(expected[:, 0], expected[:, 2], 4).p)
     assert test.df == (4, 189 - 6)
 
 
@@ -345,9 +353,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, data):
         at, cut = data.draw(st.integers(0, len(content))), data.draw(st.integers(0, 9))
         content[at : at + cut] = bytes([data.draw(st.sampled_from(b'0159,;." \n/-Q\xe9\xff'))])
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frame = read(bytes(content), may_warn=True)
+        frame = read(bytes(content), warnings="ignore")
     except DataFileError as error:
         assert "mine.csv" in str(error)
     else:

@@ -119,5 +119,8 @@ def parse_part(cell: Cell) -> tuple[Kind, int] | None:
 def resembles_date(cell: Cell) -> bool:
     """Whether the cell might be a mistyped date, and so must not be passed over as a note."""
     spelled = fold(cell)
+    for end in re.finditer(r"[ ;,|(\[]", spelled[:30]):
+        if (date := parse_date(spelled[: end.start()])) and date.kind != "year":
+            return True  # a date with something after it
     words = [word for word in re.findall(r"[^\W\d]+", spelled) if word[:3] not in MONTH]
     return bool(re.search(r"\d\d", spelled)) and sum(map(len, words)) <= 4

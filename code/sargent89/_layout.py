@@ -114,6 +114,7 @@ def _require_note(row: Row, j: int, inside: bool, above: bool) -> None:
         suspect = numeric or resembles_date(cell) or (len(filled) > 1 and not _is_prose(filled[0]))
     else:
         labelled = not is_missing(cell) or any(text(c)[:1].isalpha() for c in filled[:1])
+        numeric |= bool(re.fullmatch(r"\S+[;, ][-\d.,; ]+", text(cell))) and not parse_date(cell)
         suspect = numeric and (resembles_date(cell) or not labelled)
         suspect |= above and numeric and all(map(meanings, filled[1:])) and len(filled) > 2
     if suspect and cell == "":
@@ -132,17 +133,15 @@ def _header(above: list[Row], first: Row, j: int) -> int:
             block.append(i)
     widest = max((len(above[i].cells) for i in block), default=0)
     block = [i for i in block if len(above[i].cells) >= min(widest, len(first.cells))]
-    for i in block:
-        if _name(above[i].at(j)) in DATE_NAMES:
-            return i
-    worded = [i for i in block if not _is_numeric(above[i], j)]
-    for i in worded:
-        names = [text(cell) for k, cell in enumerate(above[i].cells) if k != j and cell != ""]
-        if len(set(names)) == len(names) and not all(name[0] in "([" for name in names):
-            return i
-    if not worded:
+    named = [i for i in block if _name(above[i].at(j)) in DATE_NAMES]
+    candidates = named + [i for i in block if not _is_numeric(above[i], j)]
+    if not candidates:
         raise Fault("the data start here with no header above: add a row of names", first.number)
-    return worded[0]
+    for i in candidates:
+        names = [text(cell) for k, cell in enumerate(above[i].cells) if k != j and cell != ""]
+        if (len(set(names)) > 1 or len(names) == 1) and not all(name[0] in "([" for name in names):
+            return i
+    return candidates[0]
 
 
 def _is_numeric(row: Row, j: int) -> bool:

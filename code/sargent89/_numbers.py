@@ -12,7 +12,7 @@ MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "nd", "null", "none", "#na", "#n/
 MISSING |= {"#nv", "#n/d", "#n/b", "#н/д"}  # #N/A in Excel's other languages
 
 DRESS = re.compile(r"([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?[$€£¥%]?(-?)")
-PLAIN = re.compile(r"-?\d+\.(?:\d{1,2}|\d{4,20})")
+PLAIN = re.compile(r"-?[0-9]+\.[0-9]+")
 SYMBOLS = str.maketrans("−–’", "--'")
 
 
@@ -45,8 +45,11 @@ def meanings(cell: Cell) -> dict[str, float]:
         return dict.fromkeys(".,", cell) if math.isfinite(cell) else {}
     if len(cell) > 60:
         return {}
-    if PLAIN.fullmatch(cell):
-        return {".": float(cell)}
+    if PLAIN.fullmatch(cell):  # a short cut for the commonest form
+        value = float(cell)
+        if cell[-4:-3] == "." and 1 <= abs(value) < 1000 and cell.lstrip("-")[0] != "0":
+            return {".": value, ",": float(cell.replace(".", ""))}
+        return {".": value}
     if not cell.isascii():  # full-width digits are digits, but a superscript is a footnote
         cell = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     cell = cell.lower().translate(SYMBOLS)
@@ -69,6 +72,8 @@ def is_label(column: Column) -> bool:
         return False
     if len(filled) > 1 and len(set(filled)) == 1 and str(filled[0])[0].isalpha():
         return True
+    if all(re.match(r"-?[\d.,]+ ", str(cell)) for cell in filled):
+        return False  # amounts with their units
     return not any(re.fullmatch(r"[=#].*|\D{0,4}\d[\d.,' ]*\D{0,4}", str(cell)) for cell in filled)
 
 
@@ -78,15 +83,21 @@ def to_floats(columns: list[Column], decimal: str | None, usual: str | None) -> 
     A number such as 1,234 takes its meaning from `decimal`, then from its own column, then from
     the other columns. Failing those, 1.234 has a decimal point if `usual` says so.
     """
-    parsed = [_parse(column) for column in columns]
-    own = [_mark(column, values, decimal) for column, values in zip(columns, parsed, strict=True)]
-    shown = {mark for mark in own if mark}
-    shared = shown.pop() if len(shown) == 1 else None
-    result = []
-    for column, values, mark in zip(columns, parsed, own, strict=True):
-        mark = mark or shared or _undecided(column, values, usual)
-        result.append([value[mark] if value else math.nan for value in values])
-    return result
+    values: dict[int, list[float]] = {}
+    marks: set[str] = set()
+
+    def settle(i: int, parsed: list[dict[str, float]], mark: str) -> None:
+        values[i] = [value[mark] if value else math.nan for value in parsed]
+
+    for i, column in enumerate(columns):
+        if mark := _mark(column, parsed := _parse(column), decimal):
+            marks.add(mark)
+            settle(i, parsed, mark)
+    for i, column in enumerate(columns):
+        if i not in values:
+            parsed = _parse(column)
+            settle(i, parsed, min(marks) if len(marks) == 1 else _undecided(column, parsed, usual))
+    return [values[i] for i in range(len(columns))]
 
 
 def _parse(column: Column) -> list[dict[str, float]]:
@@ -99,6 +110,16 @@ def _parse(column: Column) -> list[dict[str, float]]:
             raise Fault(
                 f"{quoted(cell)} in column {quoted(column.name)} is not a number. {fix}", row
             )
+    percent = {
+        str(cell).endswith("%"): row
+        for row, cell, value in zip(column.rows, column.cells, parsed, strict=True)
+        if value
+    }
+    if len(percent) > 1:
+        raise Fault(
+            f"column {quoted(column.name)} has a % sign here, but not in row {percent[False]}",
+            percent[True],
+        )
     return parsed
 
 
