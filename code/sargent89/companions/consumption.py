@@ -1,0 +1,318 @@
+"""The two estimators of the permanent-income consumption function in Sargent (1977).
+
+Each maximises the likelihood of a VAR under the theory's restrictions, and tests them by the
+ratio ``T (log|V_r| - log|V_u|)``. As in the paper, the covariance of the two innovations is left
+free and estimates are not confined to the range that the theory allows.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from .._riccati import radius
+from .permanent_income import _income_terms
+from .restricted import ChiSquare, Model, NoMaximumError, System, chi_square, derivative, invert
+from .var import (
+    columns,
+    companion,
+    discount_factor,
+    history,
+    require_convergence,
+    require_periods,
+    scalar,
+)
+
+# The likelihoods often have several peaks, so the search starts from each of these.
+ALPHAS = (-3.0, -0.7, 0.3, 0.8, 0.95, 1.1, 1.6, 2.2, 4.0)
+SIZES = (-15.0, -2.0, 0.2, 2.0, 15.0)
+FITTED = "at this alpha, the fitted model's permanent income"
+
+
+@dataclass(frozen=True, eq=False)
+class ConsumptionFit:
+    """A restricted VAR for (income, consumption).
+
+    Attributes:
+        B: The propensity to consume out of permanent income.
+        alpha: The discount factor.
+        B_error: The standard error of B, from the information matrix; zero if B was fixed.
+        alpha_error: The same for alpha.
+        rows: The coefficients on lags, laid out as in :mod:`.var`.
+        deterministic: Each equation's coefficients on the seasons, then on any trend. The first
+            season, and time zero, is the first period of the data.
+        residuals: Shape ``(T, 2)``.
+        test: The likelihood-ratio test of the restrictions.
+        admissible: Whether B is positive, alpha is in (0, 1) and the discounted sum converges.
+            If not, the estimates satisfy the algebra but describe no consumer.
+    """
+
+    B: float
+    alpha: float
+    B_error: float
+    alpha_error: float
+    rows: Array
+    deterministic: Array
+    residuals: Array
+    test: ChiSquare
+    admissible: bool
+
+
+def fit_exogenous(
+    income: ArrayLike,
+    consumption: ArrayLike,
+    lags: int = 4,
+    error_lags: int = 2,
+    *,
+    B: float | None = None,
+    alpha: float | None = None,
+    trend: bool = True,
+    seasons: int = 1,
+) -> ConsumptionFit:
+    """The estimator of Section 3, which imposes (16) and takes income to be exogenous.
+
+    The alternative keeps the same lags in each equation and frees their coefficients, so the
+    test is of rational expectations alone. Deterministic terms are free in both equations.
+
+    Args:
+        income: Shape ``(T,)``.
+        consumption: The same, in the same units.
+        lags: The order n of income's autoregression.
+        error_lags: The order s of the disturbance's.
+        B: A value at which to fix B.
+        alpha: A value at which to fix alpha.
+        trend: Whether to include a linear trend.
+        seasons: The number of seasonal dummies; 1 is a constant.
+
+    Raises:
+        DivergentSumError: alpha is fixed, and the fitted income process grows too fast for it.
+        NoMaximumError: the search did not converge.
+    """
+    v, B, alpha = _arguments(income, consumption, B, alpha)
+    n, s = _checks.count("lags", lags, 1), _checks.count("error_lags", error_lags)
+    q, free = n + max(s - 1, 0), (B is None) + (alpha is None)
+    _require_restrictions(n, free, q - free)
+    require_periods(len(v), q, q + s + _checks.count("seasons", seasons, 1) + bool(trend) + 3)
+    D, past = _deterministic(len(v), q, seasons, trend), history(v, q)
+    data = np.hstack([past[:, ::2], past[:, 1::2][:, :s], v[q:]])
+    System(v[q:], np.hstack([D, data[:, :-2]]), "income and consumption")  # checks their rank
+    on_time = np.linalg.lstsq(D, data)[0]
+    data = data - D @ on_time
+    system = System(data[:, -2:], data[:, :-2], "income and consumption")
+
+    def unpack(theta: Array) -> tuple[Array, Array, Array]:
+        """(B, alpha, h), where ``B Yp = h x``, from (delta, rho, [size of h], [arctan alpha]).
+
+        In these parameters the search can pass through an infinite B or alpha.
+        """
+        angle = theta[..., -1:] if alpha is None else 0 * theta[..., :1] + np.arctan(alpha)
+        sin, cos, delta = np.sin(angle), np.cos(angle), theta[..., :n]
+        powers = sin ** np.arange(n) * cos ** np.arange(n)[::-1]
+        h = np.zeros_like(delta)  # d (I - alpha A)^-1, up to scale
+        h[..., 0] = powers[..., 0]
+        for i in range(1, n):
+            h[..., 1 : n - i + 1] += powers[..., i, None] * delta[..., i:]
+        inverse = (cos**n - sin * (powers * delta).sum(axis=-1, keepdims=True)) / (cos - sin)
+        size = theta[..., n + s, None] if B is None else B / inverse
+        return (size * inverse)[..., 0], (sin / cos)[..., 0], size * h
+
+    def model(theta: Array) -> Array:
+        delta, rho = theta[..., :n], theta[..., n : n + s]
+        Pi = np.zeros((*theta.shape[:-1], 2, q + s), dtype=theta.dtype)
+        Pi[..., 0, :n], Pi[..., 1, q:] = delta, rho
+        Pi[..., 1, :q] = _income_terms(delta, rho, unpack(theta)[2])
+        return Pi
+
+    # The alternative's maximum: income on its own lags, then consumption given current income.
+    alone = System(data[:, -2:-1], data[:, :n], "the lags of income")
+    given = System(data[:, -1:], data[:, :-1], "income and consumption")
+    alternative = system.T * (np.log(alone.V * given.V).item() - np.linalg.slogdet(system.V)[1])
+    damping = (1, 0.97, 0.9, 0.7) if free < 2 else (1, 0.9)  # shrinks the roots of delta
+    starts = product(
+        [alone.Pi[0] * factor ** np.arange(1, n + 1) for factor in damping],
+        [system.Pi[1, q:], np.eye(1, s)[0]][: 1 if free == 2 else 2],
+        [[size] for size in SIZES] if B is None else [[]],
+        [[np.arctan(a)] for a in ALPHAS] if alpha is None else [[]],
+    )
+    theta = _search(system, model, np.array([*map(np.concatenate, starts)]), alone.Pi, alpha)
+    Pi = model(theta)
+    rows = np.zeros((2, q, 2))
+    rows[:, :, 0], rows[:, :s, 1] = Pi[:, :q], Pi[:, q:]
+    return _result(
+        system,
+        model,
+        lambda theta: np.stack(unpack(theta)[:2], axis=-1)[..., None, :],
+        theta,
+        rows=rows.reshape(2, -1),
+        deterministic=on_time[:, -2:].T - Pi @ on_time[:, :-2].T,
+        test=chi_square(system.loss(Pi) - alternative, q - free),
+        forecasts=theta[None, :n],
+        fixed=(B, alpha),
+    )
+
+
+def fit_endogenous(
+    income: ArrayLike,
+    consumption: ArrayLike,
+    lags: int = 4,
+    rho: float = 1.0,
+    *,
+    B: float | None = None,
+    alpha: float | None = None,
+    trend: bool = True,
+    seasons: int = 1,
+    restrict_trend: bool = True,
+    restrict_seasons: bool = True,
+) -> ConsumptionFit:
+    """The estimator of Section 4, which imposes (24) and (28) and lets income be endogenous.
+
+    The VAR is in the quasi-differences ``Y[t] - rho Y[t-1]`` and ``C[t] - rho C[t-1]``, and the
+    alternative is the same VAR unrestricted. Other arguments and errors are as in
+    :func:`fit_exogenous`.
+
+    Args:
+        lags: The order n of the VAR.
+        rho: The serial correlation (19) of the disturbance. The paper sets it to 1.
+        restrict_trend: Whether to impose the first line of (28).
+        restrict_seasons: Whether to impose its other lines, or with one season, the constant's.
+    """
+    v, B, alpha = _arguments(income, consumption, B, alpha)
+    n, rho = _checks.count("lags", lags, 1), scalar("rho", rho)
+    seasons, trend = _checks.count("seasons", seasons, 1), bool(trend)
+    k, free = 2 * n + seasons + trend, (B is None) + (alpha is None)
+    require_periods(len(v), n + 1, k + 3)
+    loose = np.repeat([False, not restrict_seasons, not restrict_trend], [2 * n, seasons, trend])
+    _require_restrictions(n, free, k - loose.sum() - free)
+    D, v = _deterministic(len(v), n + 1, seasons, trend), v[1:] - rho * v[:-1]
+    system = System(v[n:], np.hstack([history(v, n), D]), "income and consumption")
+    advance = np.zeros((k, k))  # Z[t+1] = advance Z[t], apart from the two newest values
+    advance[: 2 * n, : 2 * n] = np.eye(2 * n, k=-2)
+    dummies = slice(2 * n, 2 * n + seasons)
+    advance[dummies, dummies] = np.roll(np.eye(seasons), 1, axis=0)
+    if trend:
+        advance[-1, 2 * n :] = 1
+
+    def weights(theta: Array) -> tuple[Array, Array]:
+        """(24) and (28) say that income's row is ``u * row + w * row @ advance``.
+
+        The parameters are consumption's row, income's free terms, and then (u, w), or 1 / kappa,
+        or arctan alpha, or nothing. These stay finite where B or alpha passes through infinity.
+        """
+        if free == 2:
+            return theta[..., -2], theta[..., -1]
+        a = np.tan(theta[..., -1]) if alpha is None else alpha
+        g = theta[..., -1] if B is None else 1 / (B * (1 - a) + a * theta[..., 0])
+        return (1 - a * theta[..., 1]) * g, -a * g
+
+    def model(theta: Array) -> Array:
+        row, (u, w) = theta[..., :k], weights(theta)
+        implied = u[..., None] * row + w[..., None] * (row @ advance)
+        implied[..., loose] = theta[..., k : k + loose.sum()]
+        return np.stack([implied, row], axis=-2)
+
+    def structure(theta: Array) -> Array:
+        u, w = weights(theta)
+        kappa = 1 / (u - w * theta[..., 1])
+        a = -w * kappa
+        return np.stack([(kappa - a * theta[..., 0]) / (1 - a), a], axis=-1)[..., None, :]
+
+    least_squares = np.concatenate([system.Pi[1], system.Pi[0, loose]])
+    theta = _search(system, model, _starts(least_squares, B, alpha), system.Pi[:, : 2 * n], alpha)
+    Pi = model(theta)
+    return _result(
+        system,
+        model,
+        structure,
+        theta,
+        rows=Pi[:, : 2 * n],
+        deterministic=Pi[:, 2 * n :],
+        test=chi_square(system.loss(Pi), k - loose.sum() - free),
+        forecasts=Pi[:, : 2 * n],
+        fixed=(B, alpha),
+        least_root=abs(rho),
+    )
+
+
+def _starts(linear: Array, B: float | None, alpha: float | None) -> Array:
+    """Starting values for `fit_endogenous`, around the unrestricted estimates."""
+    if B is None and alpha is None:
+        angles = np.linspace(0, 2 * np.pi, 8, endpoint=False)
+        return np.array([[*linear, r * np.cos(t), r * np.sin(t)] for r in (1, 5) for t in angles])
+    inverse_kappas = (-10, -3, -1, 1, 3, 10)
+    if B is None:
+        return np.array([[*linear, g] for g in inverse_kappas])
+    starts = []
+    for a in ALPHAS if alpha is None else [alpha]:
+        for c1 in (linear[0], *((1 / g - B * (1 - a)) / a for g in inverse_kappas)):
+            starts.append([c1, *linear[1:], *[np.arctan(a)] * (alpha is None)])
+        starts.append([*0 * linear, *[np.arctan(a)] * (alpha is None)])  # unpredictable consumption
+    return np.array(starts)
+
+
+def _search(
+    system: System, model: Model, starts: Array, forecasts: Array, alpha: float | None
+) -> Array:
+    """Maximise the likelihood. A failure is put down to explosive data if they are to blame."""
+    hint = "B and alpha are barely identified in this sample. Fix one of them, or use more data"
+    try:
+        return system.maximise(model, starts, hint)
+    except NoMaximumError:
+        if alpha is not None:
+            require_convergence(alpha, companion(forecasts), FITTED)
+        raise
+
+
+def _result(
+    system: System,
+    model: Model,
+    structure: Model,
+    theta: Array,
+    *,
+    rows: Array,
+    deterministic: Array,
+    test: ChiSquare,
+    forecasts: Array,
+    fixed: tuple[float | None, float | None],
+    least_root: float = 0.0,
+) -> ConsumptionFit:
+    """Add (B, alpha), their standard errors by the delta method, and the verdict on them."""
+    values, J = (a[..., 0, :] for a in derivative(structure, theta))
+    errors = np.sqrt(np.diag(J.T @ invert(system.score(model, theta)[1]) @ J))
+    errors[[given is not None for given in fixed]] = 0
+    b, a = (given or value for given, value in zip(fixed, values.tolist(), strict=True))
+    roots = np.diag([radius(companion(forecasts)), least_root])
+    if fixed[1] is not None:
+        require_convergence(a, roots, FITTED)
+    admissible = b > 0 and 0 < a < 1 and a * radius(roots) < 1
+    residuals = system.residuals(model(theta))
+    return ConsumptionFit(
+        b, a, float(errors[0]), float(errors[1]), rows, deterministic, residuals, test, admissible
+    )
+
+
+def _arguments(
+    income: ArrayLike, consumption: ArrayLike, B: float | None, alpha: float | None
+) -> tuple[Array, float | None, float | None]:
+    v = np.hstack(columns(income=income, consumption=consumption))
+    if v.shape[1] != 2:
+        raise ValueError(f"income and consumption must be one series each, not {v.shape[1]} in all")
+    if B is not None and (B := scalar("B", B)) <= 0:
+        raise ValueError(f"B is a propensity to consume, so must be positive, but is {B}")
+    return v, B, None if alpha is None else discount_factor("alpha", alpha)
+
+
+def _require_restrictions(lags: int, free: int, df: int) -> None:
+    if df < 1 or (free == 2 and lags < 2):
+        raise ValueError(
+            f"lags is too small: {lags} cannot both identify B and alpha and leave a restriction "
+            "to test. Add a lag, or fix B or alpha"
+        )
+
+
+def _deterministic(periods: int, first: int, seasons: int, trend: bool) -> Array:
+    """Seasonal dummies and a trend, (27), for the periods from `first` on."""
+    t = np.arange(first, periods)[:, None]
+    return np.hstack([t % seasons == np.arange(seasons), *[t] * bool(trend)]).astype(float)

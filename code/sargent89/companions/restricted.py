@@ -1,0 +1,167 @@
+"""Gaussian maximum likelihood for regressions whose coefficients depend on a few parameters.
+
+Both papers estimate ``Y[t] = Pi(theta) Z[t] + a[t]`` by minimising the determinant of the
+residual covariance. The data enter only through the unrestricted fit, so that a step of the
+search costs the same however long the sample is.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+
+# Maps parameters (..., P) to coefficients (..., m, k), with NaN where the model is undefined.
+# It must be analytic and accept complex numbers, because it is differentiated by a complex step.
+Model = Callable[[Array], Array]
+
+STEP = 1e-30
+TOLERANCE = 1e-9  # on the squared distance to the maximum, measured in standard errors
+ITERATIONS = 250
+
+
+class NoMaximumError(ValueError):
+    """The search ended without reaching a maximum of the likelihood."""
+
+
+class ChiSquare(NamedTuple):
+    """A test statistic, its degrees of freedom and its asymptotic p-value."""
+
+    statistic: float
+    df: int
+    p: float
+
+
+def chi_square(statistic: float | Array, df: int) -> ChiSquare:
+    """Attach the upper tail probability to a statistic."""
+    from scipy.special import chdtrc
+
+    statistic = max(float(statistic), 0.0)
+    return ChiSquare(statistic, int(df), float(chdtrc(df, statistic)))
+
+
+def derivative(model: Model, theta: Array) -> tuple[Array, Array]:
+    """The coefficients ``(..., m, k)`` and their derivatives ``(..., P, m, k)``, to rounding."""
+    shifted = theta[..., None, :] + 1j * STEP * np.eye(theta.shape[-1])
+    values = model(shifted)
+    return values[..., 0, :, :].real, values.imag / STEP
+
+
+def invert(information: Array) -> Array:
+    """The inverse of an information matrix, whatever the units of the parameters."""
+    scale = np.sqrt(np.diagonal(information, axis1=-2, axis2=-1))
+    scale = np.where(scale > 0, scale, 1)
+    outer = scale[..., None] * scale[..., None, :]
+    return np.linalg.inv(information / outer + 1e-13 * np.eye(scale.shape[-1])) / outer
+
+
+class System:
+    """The least-squares regression of each column of Y ``(T, m)`` on Z ``(T, k)``.
+
+    Attributes:
+        Pi: The coefficients, ``(m, k)``.
+        V: The residual covariance, with divisor T.
+        R: A triangular matrix with ``R'R = Z'Z / T``.
+    """
+
+    def __init__(self, Y: Array, Z: Array, names: str) -> None:
+        self.Y, self.Z, (self.T, k) = Y, Z, Z.shape
+        R = np.linalg.qr(np.hstack([Z, Y]), mode="r") / np.sqrt(self.T)
+        if (np.abs(R.diagonal()) <= 1e-10 * np.linalg.norm(R, axis=0)).any():
+            raise ValueError(
+                f"{names} are collinear: a series is constant, or an exact function of the others, "
+                "of their lags or of time"
+            )
+        self.R = R[:k, :k]
+        self.Pi = np.linalg.solve(self.R, R[:k, k:]).T
+        self.V = R[k:, k:].T @ R[k:, k:]
+        self._whitener = np.linalg.inv(R[k:, k:].T)
+
+    def residuals(self, Pi: Array) -> Array:
+        """``Y - Z Pi'``."""
+        return self.Y - self.Z @ Pi.T
+
+    def loss(self, Pi: Array) -> Array:
+        """``T log(|V(Pi)| / |V|)``: twice the log likelihood given up by using Pi."""
+        D = self._whitener @ (Pi - self.Pi) @ self.R.T
+        sign, size = np.linalg.slogdet(np.eye(len(self.V)) + D @ D.mT)
+        return np.where((sign > 0) & np.isfinite(size), self.T * size, np.inf)
+
+    def score(self, model: Model, theta: Array) -> tuple[Array, Array]:
+        """The gradient of the log likelihood, and the information matrix."""
+        Pi, dPi = derivative(model, theta)
+        D = self._whitener @ (Pi - self.Pi) @ self.R.T
+        J = self._whitener @ dPi @ self.R.T
+        spread = np.eye(len(self.V)) + D @ D.mT
+        weighted = np.linalg.inv(spread)[..., None, :, :] @ J
+        J, weighted = (a.reshape(*theta.shape, -1) for a in (J, weighted))
+        gradient = -weighted @ D.reshape(*theta.shape[:-1], -1, 1)
+        return self.T * gradient[..., 0], self.T * weighted @ J.mT
+
+    def maximise(self, model: Model, starts: Array, hint: str) -> Array:
+        """The best of the maxima reached from the most promising of the `starts` ``(S, P)``."""
+        with np.errstate(all="ignore"):
+            if len(starts) > 1:
+                starts = self._distinct(model, self._screen(model, starts))
+            ends = [self._climb(model, theta) for theta in starts]
+        lowest = min((loss for loss, _, _ in ends), default=np.inf)
+        for loss, theta, converged in ends:
+            if converged and loss < lowest + 1e-6:
+                return theta
+        raise NoMaximumError(f"the search found no maximum of the likelihood: {hint}")
+
+    def _screen(self, model: Model, starts: Array) -> Array:
+        """Take a few Gauss-Newton steps from all the starts at once, and put the best first."""
+        starts = starts[np.isfinite(self.loss(model(starts)))]
+        for keep in (len(starts), 40, 20, 20):
+            gradient, information = self.score(model, starts)
+            step = (invert(information) @ gradient[..., None])[..., 0]
+            trials = starts + np.array([0, 0.03, 0.25, 1])[:, None, None] * np.nan_to_num(step)
+            losses = self.loss(model(trials))
+            best = losses.min(axis=0).argsort()[:keep]
+            starts = trials[losses.argmin(axis=0)[best], best]
+        return starts
+
+    def _distinct(self, model: Model, starts: Array) -> Array:
+        """The first few starts whose fits are far enough apart to lead to different peaks."""
+        Pi = model(starts)
+        fits = (self._whitener @ Pi @ self.R.T).reshape(len(starts), -1)
+        losses = self.loss(Pi)
+        chosen: list[int] = []
+        left = losses < 2 * losses[0] + 30
+        while left.any() and len(chosen) < 3:
+            chosen.append(int(left.argmax()))
+            left &= self.T * ((fits - fits[chosen[-1]]) ** 2).sum(axis=1) > 2
+        return starts[chosen]
+
+    def _climb(self, model: Model, theta: Array) -> tuple[float, Array, bool]:
+        """BFGS from the information matrix: Gauss-Newton alone crawls if the model fits badly."""
+        loss = float(self.loss(model(theta)))
+        if not np.isfinite(loss):
+            return loss, theta, False
+        gradient, information = self.score(model, theta)
+        inverse = H = invert(information)
+        for _ in range(ITERATIONS):
+            if gradient @ inverse @ gradient < TOLERANCE:
+                return loss, theta, True
+            step = H @ gradient
+            for _ in range(40):
+                lower = float(self.loss(model(theta + step)))
+                if lower < loss - 0.2 * gradient @ step:
+                    break
+                step = step / 3
+            else:  # no step helps: rounding has the last word, or the maximum is on a boundary
+                if H is inverse:
+                    return loss, theta, bool(gradient @ inverse @ gradient < 1e3 * TOLERANCE)
+                H = inverse
+                continue
+            theta, loss, before = theta + step, lower, gradient
+            gradient, information = self.score(model, theta)
+            inverse, change = invert(information), before - gradient
+            if (curvature := step @ change) > 0:
+                turn = np.eye(len(theta)) - np.outer(step, change) / curvature
+                H = turn @ H @ turn.T + np.outer(step, step) / curvature
+            else:
+                H = inverse
+        return loss, theta, False

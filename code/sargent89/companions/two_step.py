@@ -1,0 +1,206 @@
+"""The two-step estimator of Kozicki and Tinsley (1998), Section 4, and its tests.
+
+Step one fits the forecasting model by least squares. Step two fits the frictions by maximum
+likelihood, given step one. Every equation has a free constant.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from .decision_rules import DecisionRule, decision_rule, solve, target_matrix
+from .frictions import Frictions, from_blocks, side_by_side
+from .restricted import ChiSquare, Model, System, chi_square, derivative, invert
+from .var import columns, companion, discount_factor, history, require_periods
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorCorrectionFit:
+    """A fitted decision rule.
+
+    Attributes:
+        theta: ``A(1), A*1, ..., A*(m-1)``, each flattened by rows: ``m p p`` numbers.
+        covariance: Of theta, allowing for the error in step one (Section 4.3).
+        naive_covariance: Of theta, as if the forecasting model were known.
+        frictions: The estimated frictions.
+        rule: The estimated decision rule and forecasting model.
+        residuals: The rule's, ``(T, p)``.
+        regressors: Those of the unrestricted error correction, less their means, ``(T, k)``.
+        likelihood_ratio: The paper's test of the rule against that error correction. It treats
+            the forecasting model as known, and so can reject a true model too often.
+        wald: A test of the same restrictions that allows for the error in step one.
+    """
+
+    theta: Array
+    covariance: Array
+    naive_covariance: Array
+    frictions: Frictions
+    rule: DecisionRule
+    residuals: Array
+    regressors: Array
+    likelihood_ratio: ChiSquare
+    wald: ChiSquare
+
+    @property
+    def standard_errors(self) -> Array:
+        """The corrected standard errors of theta."""
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def naive_errors(self) -> Array:
+        """The standard errors that ignore step one."""
+        return np.sqrt(self.naive_covariance.diagonal())
+
+    def serial_correlation(self, lags: int = 12) -> ChiSquare:
+        """The Breusch-Godfrey test that the residuals are unrelated to their own lags.
+
+        It controls for all the unrestricted regressors, which absorb the errors of both steps.
+        For one equation the statistic is the partial R-squared of the lags, times the number of
+        periods less the number of other coefficients. Residuals before the sample count as zero.
+        """
+        (T, p), k = self.residuals.shape, self.regressors.shape[1] + 1
+        lags = _checks.count("lags", lags, 1)
+        require_periods(T, 0, k + p * lags + p + 1)
+        past = history(np.vstack([np.zeros((lags, p)), self.residuals]), lags)
+        both = np.hstack([self.regressors, past - past.mean(axis=0)])
+        short, long = (
+            System(self.residuals, Z, "the residuals and regressors").V
+            for Z in (self.regressors, both)
+        )
+        return chi_square((T - k) * (p - np.trace(np.linalg.solve(short, long))), p * p * lags)
+
+
+def fit_error_correction(
+    y: ArrayLike,
+    x: ArrayLike,
+    target: ArrayLike,
+    m: int,
+    lags: int,
+    B: float = 0.98,
+    *,
+    feedback: bool = False,
+    differences: bool = False,
+) -> ErrorCorrectionFit:
+    """Estimate the decision rule (17), with the lead and lag polynomials equal as in (9).
+
+    The unrestricted error correction has m lags of y and q lags of x, as in Table 2, or with
+    feedback q lags of both, as in Table 1. Shocks are taken to have a constant covariance.
+
+    Args:
+        y: The decision variables, ``(T,)`` or ``(T, p)``.
+        x: The forcing variables, ``(T,)`` or ``(T, n_x)``.
+        target: The known weights of each target on ``x[t], x[t-1], ...``, a row for each.
+        m: The order of the frictions.
+        lags: The order q of the forecasting model, in levels. It must be at least m.
+        B: The discount factor, which is not estimated.
+        feedback: Whether lagged y helps to forecast x.
+        differences: Whether to impose a unit root on each x. The regressors are then q - 1
+            lagged changes, and the gaps ``y - y*``.
+
+    Raises:
+        DivergentSumError: the fitted forecasts grow too fast to be discounted.
+        NoMaximumError: the likelihood has no maximum among stable polynomials.
+    """
+    y, x = columns(y=y, x=x)
+    m, B = _checks.count("m", m, 1), discount_factor("B", B)
+    q = _checks.count("lags", lags, max(m, 1 + bool(differences)))
+    p, k = y.shape[1], y.shape[1] + x.shape[1]
+    require_periods(len(y), q, q * k + k + 2)
+    Gamma = target_matrix(target, p, k, q)
+    if len(Gamma) > k * q:
+        raise ValueError(f"target uses {len(Gamma) // k} periods of x, so lags must be as many")
+    basis_y, basis_x = _bases(Gamma, p, k, m, feedback, differences)
+    v = np.hstack([y, x])
+    z, dv = (a - a.mean(axis=0) for a in (history(v, q), np.diff(v, axis=0)[q - 1 :]))
+    if (np.ptp(dv, axis=0) <= 1e-12 * np.abs(v).max(axis=0)).any():
+        raise ValueError("y and x must vary, but one of the series is constant or a straight line")
+    first = System(dv[:, p:], z @ basis_x.T, "the lags that forecast x")
+    second = System(dv[:, :p], z @ basis_y.T, "y, x and their lags")
+    level, coordinates = np.eye(k, k * q), np.linalg.pinv(basis_y)
+    H_x = level[p:] + first.Pi @ basis_x
+    exogenous = companion(H_x[:, np.arange(k * q) % k >= p])
+    growth = 0.0 if feedback else np.abs(np.linalg.eigvals(exogenous)).max()
+
+    def coefficients(theta: Array, H_x: Array) -> Array:
+        A = from_blocks(theta.reshape(*theta.shape[:-1], m, p, p))
+        return (solve(A, A, B, H_x, Gamma, feedback) - level[:p]) @ coordinates
+
+    def model(theta: Array) -> Array:
+        if theta.ndim == 1:  # a trial point, which must be stable and have a convergent sum
+            A = from_blocks(theta.reshape(m, p, p))
+            root = np.abs(np.linalg.eigvals(companion(-side_by_side(A)))).max()
+            if root >= 1 - 1e-9 or B * root * growth >= 1:
+                return np.full_like(second.Pi, np.nan)
+        return coefficients(theta, H_x)
+
+    theta = second.maximise(
+        model,
+        _start(second, basis_y, m, k, model)[None],
+        "it rises towards an unstable A(L) or a divergent sum. Check that y follows its target",
+    )
+    blocks = theta.reshape(m, p, p)
+    frictions = Frictions.from_error_correction(blocks[0], blocks[1:], B)
+    rule = decision_rule(frictions, H_x, target)
+
+    Pi, by_theta = derivative(model, theta)
+    _, by_forecast = derivative(
+        lambda h: coefficients(theta, level[p:] + h.reshape(-1, *first.Pi.shape) @ basis_x),
+        first.Pi.ravel(),
+    )
+    J, J_x = (d.reshape(len(d), -1).T for d in (by_theta, by_forecast))
+    residuals = second.residuals(Pi)
+    own, total = _noise(first, second, residuals, J_x, second.T)
+    weighted = J.T @ invert(own)
+    naive = invert(weighted @ J)
+    corrected = naive @ weighted @ total @ weighted.T @ naive
+
+    df, spare = Pi.size - theta.size, second.T - Pi.shape[1] - 1
+    weight = invert(_noise(first, second, second.residuals(second.Pi), J_x, spare)[1])
+    weight = weight - weight @ J @ invert(J.T @ weight @ J) @ J.T @ weight
+    miss = (second.Pi - Pi).ravel()
+    tests = chi_square(second.loss(Pi), df), chi_square(miss @ weight @ miss, df)
+    return ErrorCorrectionFit(theta, corrected, naive, frictions, rule, residuals, second.Z, *tests)
+
+
+def _bases(
+    Gamma: Array, p: int, k: int, m: int, feedback: bool, differences: bool
+) -> tuple[Array, Array]:
+    """The regressors of the y and x equations, each a row of weights on ``z[t-1]``."""
+    lag, variable = np.divmod(np.arange(len(Gamma)), k)
+    rows = np.eye(len(Gamma))
+    if differences:  # lag j > 0 gives way to a change, and the newest y to its gap
+        rows = np.eye(len(Gamma), k=-k) - rows
+        rows[:p] = np.eye(p, len(Gamma)) - Gamma.T
+    kept = (lag > 0) | (variable < p) | (not differences)
+    for_x = kept & ((variable >= p) | bool(feedback))
+    return rows[for_x | (kept & (lag < m))], rows[for_x]
+
+
+def _start(second: System, basis: Array, m: int, k: int, model: Model) -> Array:
+    """The best of a few stable polynomials: the unrestricted one, and simple speeds."""
+    p = len(second.Pi)
+    on_y = (second.Pi @ basis).reshape(p, -1, k)[:, :m, :p].swapaxes(0, 1)
+    sums = -np.cumsum(on_y[::-1], axis=0)[::-1]  # A(1), then A*
+    simple = np.eye(m, 1)[..., None] * np.eye(p)
+    starts = [sums.ravel(), *((speed * simple).ravel() for speed in (0.1, 0.5, 1.0))]
+    with np.errstate(all="ignore"):
+        return min(starts, key=lambda theta: float(second.loss(model(theta))))
+
+
+def _noise(
+    first: System, second: System, residuals: Array, J_x: Array, periods: int
+) -> tuple[Array, Array]:
+    """The covariance of the unrestricted coefficients, and of their distance from the rule.
+
+    The rule's coefficients move by `J_x` times the error in step one. Putting the second matrix
+    between the two halves of the estimator's sandwich gives the formula of Section 4.3.
+    """
+    e = first.residuals(first.Pi)
+    M_x, M_y = (invert(s.Z.T @ s.Z) for s in (first, second))
+    own = np.kron(residuals.T @ residuals / periods, M_y).astype(float)
+    step_one = np.kron(e.T @ e / periods, M_x)
+    cross = np.kron(residuals.T @ e / periods, M_y @ second.Z.T @ first.Z @ M_x) @ J_x.T
+    return own, own + J_x @ step_one @ J_x.T - cross - cross.T

@@ -1,0 +1,114 @@
+"""Vector autoregressions, written as one row ``[A1 ... Aq]`` for each variable."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from .._riccati import factor, radius
+from ..recursion import run
+from ..regression import _require_every_period, _require_same_index
+from ..wold import bounded
+
+
+class DivergentSumError(ValueError):
+    """Forecasts grow too fast for their discounted sum to exist."""
+
+
+def companion(rows: Array) -> Array:
+    """The matrix that advances ``(v[t-1], ..., v[t-q])`` one period: `rows` on top of a shift."""
+    *batch, k, n = rows.shape
+    shift = np.broadcast_to(np.eye(n - k, n), (*batch, n - k, n))
+    return np.concatenate([rows, shift], axis=-2)
+
+
+def require_convergence(discount: float, transition: Array, what: str) -> None:
+    """Raise unless the sum of ``(discount * transition) ** j`` exists."""
+    root = radius(transition)
+    if abs(discount) * root >= 1 - 1e-12:
+        raise DivergentSumError(
+            f"{what} diverges: the forecasts have a root of modulus {root:.4f} and are discounted "
+            f"by {discount:.4f}, but the product of the two must be below 1"
+        )
+
+
+def simulate_var(
+    rows: ArrayLike,
+    covariance: ArrayLike,
+    periods: int,
+    replications: int | None = None,
+    seed: Any = 0,
+    burn: int = 100,
+) -> Array:
+    """Draw ``v[t] = A1 v[t-1] + ... + Aq v[t-q] + e[t]`` with Gaussian shocks.
+
+    Args:
+        rows: ``[A1 ... Aq]``, of shape ``(k, k q)``.
+        covariance: Of the shocks, ``(k, k)``.
+        periods: The length of a sample.
+        replications: If given, the result has a leading axis of this length.
+        seed: Anything that seeds a NumPy generator.
+        burn: How many periods to discard after starting from zero.
+
+    Returns:
+        An array ``(periods, k)``.
+    """
+    rows = _checks.matrix("rows", rows)
+    k, n = rows.shape
+    if n % k:
+        raise ValueError(f"rows must have {k} columns for each lag, but has shape {rows.shape}")
+    root = factor(_checks.covariance("covariance", covariance, k))
+    if not root.size:
+        raise ValueError("covariance is zero, so there is nothing to simulate")
+    length = _checks.count("periods", periods, 1) + _checks.count("burn", burn)
+    samples = 1 if replications is None else _checks.count("replications", replications, 1)
+    _checks.fits_in_memory(f"simulating {samples:,} samples", 4 * samples * length * n)
+    shocks = _checks.generator(seed).standard_normal((samples, length, root.shape[1]))
+    with np.errstate(all="ignore"):
+        paths = bounded(run(companion(rows), np.eye(n, k) @ root, rows, root, shocks, np.zeros(n)))
+    return paths[0, burn:] if replications is None else paths[:, burn:]
+
+
+def history(v: Array, lags: int) -> Array:
+    """The rows ``(v[t-1], ..., v[t-lags])`` for ``t = lags, ..., T - 1``, from v ``(T, k)``."""
+    return np.hstack([v[lags - j : len(v) - j] for j in range(1, lags + 1)])
+
+
+def columns(**named: ArrayLike) -> list[Array]:
+    """Each argument as a matrix with one row a period, all covering the same periods."""
+    _require_same_index(**named)
+    arrays = []
+    for name, value in named.items():
+        _require_every_period(name, value)
+        array = _checks.numbers(name, value)
+        if array.ndim not in (1, 2) or array.size == 0:
+            raise ValueError(f"{name} must have one row a period, but has shape {array.shape}")
+        arrays.append(array.reshape(len(array), -1))
+    if len({len(array) for array in arrays}) > 1:
+        lengths = " and ".join(str(len(array)) for array in arrays)
+        raise ValueError(f"{' and '.join(named)} must be equally long, but have {lengths} periods")
+    return arrays
+
+
+def require_periods(periods: int, lost: int, needed: int) -> None:
+    """Raise unless `needed` periods remain once `lost` have gone to form lags."""
+    if periods < lost + needed:
+        raise ValueError(
+            f"the sample is too short: it has {periods} periods, and this model needs at least "
+            f"{lost + needed}. Use more data or fewer lags"
+        )
+
+
+def scalar(name: str, value: ArrayLike) -> float:
+    """One finite real number."""
+    return float(_checks.matrix(name, value, 1, 1).item())
+
+
+def discount_factor(name: str, value: ArrayLike) -> float:
+    """A number strictly between 0 and 1."""
+    result = scalar(name, value)
+    if not 0 < result < 1:
+        raise ValueError(f"{name} is a discount factor, so must lie in (0, 1), but is {result}")
+    return result
