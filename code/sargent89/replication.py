@@ -48,7 +48,7 @@ class Replication:
             rows=[f"Table\N{NO-BREAK SPACE}{t.number}" for t in self.tables],
             columns=["What it shows", "Result"],
             caption=f"{matched} of the {total} numbers in Tables 2–6 match, and "
-            f"{simulated.agreeing} of the {len(simulated.scored)} statistics in Table 7 are in band",
+            f"{simulated.agreeing} of the {len(simulated.scored)} in Table 7 are in band",
         )
 
     def check(self) -> None:
