@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ._cells import Cell, Fault, Row, quoted, text
-from ._dates import Date, Kind, fold, parse_date, parse_part, resembles_date
-from ._numbers import is_missing, meanings
-from ._periods import Stamp
+from .cells import Cell, Fault, Row, quoted, text
+from .dates import Date, Kind, fold, parse_date, parse_part, resembles_date
+from .numbers import is_missing, meanings
+from .periods import Stamp
 
 YEAR_NAMES = {"year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok", "год"}
 QUARTER_NAMES = {"quarter", "qtr", "quartal", "trimestre", "kwartaal", "квартал"}

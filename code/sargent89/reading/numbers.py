@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ._cells import Cell, Fault, quoted
+from .cells import Cell, Fault, quoted
 
 MISSING = {"", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "(na)", "<na>", "#n/a"}
 MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "nd", "null", "none", "#na", "#n/a n/a"}

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from ._cells import Fault, quoted
+from .cells import Fault, quoted
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,4 +1,4 @@
-"""The spellings of one date. What only a whole column can settle is left to `_periods`."""
+"""The spellings of one date. What only a whole column can settle is left to `periods`."""
 
 import datetime
 import re
@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ._cells import Cell, text
+from .cells import Cell, text
 
 Kind = Literal["year", "quarter", "month", "day", "day or month", "quarter or month", "fraction"]
 

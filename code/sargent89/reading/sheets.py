@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ._cells import Cell, Fault, Row, Sheet
-from ._dates import parse_date
-from ._decoding import decode
+from .cells import Cell, Fault, Row, Sheet
+from .dates import parse_date
+from .decoding import decode
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 25_000_000  # a small workbook can claim billions of empty cells

@@ -8,8 +8,8 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from ._cells import Fault, quoted
-from ._dates import Date, Kind
+from .cells import Fault, quoted
+from .dates import Date, Kind
 
 MONTHS_IN = {"Y": 12, "Q": 3, "M": 1}
 FREQUENCY = {"year": "Y", "quarter": "Q", "month": "M"}
