@@ -23,4 +23,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", use_own_mathjax)
     app.connect("builder-inited", install_mathjax)
     app.setup_extension("web.theme")
+    app.setup_extension("web.live")
     return {"parallel_read_safe": True}

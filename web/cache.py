@@ -6,6 +6,7 @@ has passed its check, so an interrupted download leaves nothing that a later bui
 
 import base64
 import hashlib
+import json
 import os
 import subprocess
 import sys
@@ -72,6 +73,11 @@ def _check(task: str, result: subprocess.CompletedProcess) -> None:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def fingerprint(settings: object) -> str:
+    """A short name for JSON-like settings, so that a change in them gives a new cache entry."""
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def _npm_pack(spec: str, folder: Path) -> None:

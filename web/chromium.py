@@ -139,7 +139,8 @@ def visit(browser: Browser, url: str, **options: Any) -> Iterator[Reader]:
 
     `options` go to Playwright's `new_context`, such as `color_scheme="dark"` or `viewport`.
     """
-    with browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | options) as context:
+    options.setdefault("viewport", {"width": 1280, "height": 900})
+    with browser.new_context(**options) as context:
         context.set_default_timeout(PATIENCE)
         reader = Reader(context.new_page(), url)
         note = reader.problems.append

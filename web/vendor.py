@@ -25,3 +25,10 @@ def install_mathjax(static: Path) -> None:
     copy(package, target, "LICENSE")
     wanted = ["tex-chtml-full.js", "output/chtml/**/*", "a11y/*", "sre/mathmaps/[be]*.json"]
     copy(package / "es5", target, *wanted)
+
+
+def install_thebe(static: Path) -> None:
+    """Thebe, for its editor and its link to a kernel, and thebe-lite, for the kernel itself."""
+    copy(npm_package("thebe", "0.9.3") / "lib", static / "vendor/thebe", "*.js", "*.LICENSE.txt")
+    lite = npm_package("thebe-lite", "0.5.0") / "dist/lib"
+    copy(lite, static / "vendor/thebe-lite", "*.min.js", "*.LICENSE.txt", "pypi/*")

@@ -1,0 +1,92 @@
+"""Put the run button on every notebook page, and what it needs into the site."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import nbformat
+from docutils import nodes
+from jinja2 import Template
+from sphinx.application import Sphinx
+
+from web import lite, runtime, vendor
+
+CONTROLS = Path(__file__).parent / "templates" / "live.html"
+
+
+def builds_site(app: Sphinx) -> bool:
+    return app.builder.name in ("html", "dirhtml")
+
+
+def notebooks(app: Sphinx) -> dict[str, Path]:
+    """The source file of each page that is a notebook."""
+    paths = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
+    return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+
+
+def install_runtime(app: Sphinx) -> None:
+    """This comes first, so that a missing source stops the build before the chapters run."""
+    if builds_site(app):
+        vendor.install_thebe(Path(app.outdir) / "_static")
+        source = os.environ.get("SARGENT89_PYODIDE") or app.config.pyodide_source
+        runtime.install(Path(app.outdir), source)
+
+
+def name_the_wheel(app: Sphinx, page: str, source: list[str]) -> None:
+    source[0] = source[0].replace("{{wheel}}", runtime.wheel_name())
+
+
+def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
+    for node in doctree.findall(nodes.container):
+        if node.get("nb_element") == "cell_code":
+            node["classes"].append(f"live-cell-{node['cell_index']}")
+
+
+def add_controls(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    if not builds_site(app) or not (path := notebooks(app).get(page)):
+        return
+    sources = [
+        {"index": index, "source": cell.source}
+        for index, cell in enumerate(nbformat.read(path, as_version=4).cells)
+        if cell.cell_type == "code" and cell.source.strip()
+    ]
+    copy = context["pathto"](f"{lite.FOLDER}/files/{quote(path.name)}", resource=True)
+    for group in context["header_buttons"]:
+        for button in group.get("buttons", []):
+            if button.get("label") == "download-source-button":
+                button["url"] = copy  # plain Jupyter could not show the source's MyST
+    if not sources:
+        return
+
+    lab = context["pathto"](f"{lite.FOLDER}/lab/index.html", resource=True)
+    controls = Template(CONTROLS.read_text("utf-8"), autoescape=True).render(
+        sources=sources, notebook=copy, lite=f"{lab}?path={quote(path.name)}"
+    )
+    context["body"] = context["body"].replace("</h1>", "</h1>" + controls, 1)
+    shortcut = {
+        "type": "javascript",
+        "javascript": "document.querySelector('.live-start').click()",
+        "tooltip": "Run and edit the code",
+        "icon": "fas fa-play",
+        "label": "live-button",
+    }
+    context["header_buttons"].insert(0, shortcut)
+    app.add_css_file("live.css")
+    app.add_js_file("live.js")
+
+
+def install_lite(app: Sphinx, error: Exception | None) -> None:
+    if builds_site(app) and not error:
+        bibliography = [Path(app.confdir) / name for name in app.config.bibtex_bibfiles]
+        lite.install(Path(app.outdir), notebooks(app), bibliography, app.config.html_baseurl)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_config_value("pyodide_source", "registry", "")
+    app.connect("builder-inited", install_runtime)
+    app.connect("source-read", name_the_wheel)
+    app.connect("doctree-read", mark_cells)
+    app.connect("html-page-context", add_controls, priority=600)  # after the theme's buttons
+    app.connect("build-finished", install_lite)
+    return {"parallel_read_safe": True}

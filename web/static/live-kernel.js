@@ -1,0 +1,96 @@
+// Thebe's editor, and a thebe-lite kernel that can be thrown away and started again.
+
+const url = (path) => new URL(path, import.meta.url).href;
+
+// The kernel installs these one by one unless told that Pyodide has loaded them (live-worker.js).
+const PROVIDED = ["micropip", "piplite", "ssl", "sqlite3", "ipykernel", "comm", "pyodide_kernel", "ipython"];
+const CHANNEL = `live-${Math.random()}`;
+
+function loadScript(path) {
+  return new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: url(path) });
+    script.onload = resolve;
+    script.onerror = () => reject(new Error(`${path.split("/").pop()} did not load`));
+    document.head.append(script);
+  });
+}
+
+/** Load Thebe, and return a function that starts kernels and one that makes editors. */
+export async function loadThebe() {
+  await Promise.all([
+    window.thebeLite ?? loadScript("vendor/thebe-lite/thebe-lite.min.js"),
+    window.thebe ?? loadScript("vendor/thebe/index.js"),
+  ]);
+  const core = window.thebeCore.module;
+  const config = core.makeConfiguration({ kernelOptions: { path: "/page.ipynb" } });
+  const rendermime = core.makeRenderMimeRegistry({});
+  const server = new core.ThebeServer(config);
+  await withoutServiceWorker(() => server.connectToJupyterLiteServer({
+    litePluginSettings: {
+      "@jupyterlite/pyodide-kernel-extension:kernel": {
+        pyodideUrl: url("live-worker.js"),
+        loadPyodideOptions: { packages: PROVIDED, channel: CHANNEL },
+      },
+    },
+  }));
+
+  /** Replace an element with a CodeMirror editor. Ctrl+Space completes once `attach` is called. */
+  function makeEditor(element, source, id) {
+    const holder = element.parentElement;
+    const notebook = core.setupNotebookFromBlocks([{ id, source }], config, rendermime);
+    const codeMirrorConfig = {
+      theme: "book", lineNumbers: false, lineWrapping: true, indentUnit: 4,
+      viewportMargin: Infinity, inputStyle: "contenteditable",
+    };
+    const placeholders = { source: element, output: document.createElement("div") };
+    window.thebe.renderAllCells({ codeMirrorConfig }, notebook, [{ id, placeholders }]);
+    const editor = holder.querySelector(".CodeMirror").CodeMirror;
+    return { editor, attach: (kernel) => notebook.attachSession(kernel.session) };
+  }
+
+  return { makeEditor, startKernel: (onNews) => new Kernel(server, rendermime, onNews) };
+}
+
+// thebe-lite registers a service worker at the server's root, to share files that a page has none
+// of. That is a 404 for a site under a sub-path, so it is told that there are no service workers.
+async function withoutServiceWorker(start) {
+  addEventListener("unhandledrejection", (event) => event.reason === undefined && event.preventDefault());
+  Object.defineProperty(navigator, "serviceWorker", { value: undefined, configurable: true });
+  try {
+    await start();
+  } finally {
+    delete navigator.serviceWorker;
+  }
+}
+
+export class Stopped extends Error {}
+
+class Kernel {
+  constructor(server, rendermime, onNews) {
+    this.ended = new Promise((_, reject) => (this.end = reject));
+    this.news = new BroadcastChannel(CHANNEL);
+    this.news.onmessage = ({ data }) => (data.failed ? this.stop(new Error(data.failed)) : onNews(data));
+    this.started = server.startNewSession(rendermime, { path: `/page-${Date.now()}.ipynb` });
+    this.ready = Promise.race([this.ended, this.started.then((session) => {
+      this.session = session;
+      return this.execute("pass");
+    })]);
+  }
+
+  /** Run code, passing each output message to `onOutput`. Resolves to whether it succeeded. */
+  async execute(code, onOutput = () => {}) {
+    const future = this.session.kernel.requestExecute({ code, allow_stdin: true });
+    future.onIOPub = ({ header, content }) => onOutput(header.msg_type, content);
+    future.onStdin = ({ header, content }) =>
+      future.sendInputReply({ status: "ok", value: prompt(content.prompt) ?? "" }, header);
+    const reply = await Promise.race([this.ended, future.done]);
+    return reply.content.status === "ok";
+  }
+
+  /** End the worker. Without cross-origin isolation that is the only way to interrupt Python. */
+  stop(reason = new Stopped()) {
+    this.end(reason);
+    this.news.close();
+    this.started.then((session) => session.shutdown()).catch(() => {});
+  }
+}

@@ -1,0 +1,72 @@
+// Starts Python inside a kernel's worker, for both thebe-lite and JupyterLite.
+// They load this file as if it were pyodide.js, and call `loadPyodide` with the options that we
+// gave them: `channel` names a BroadcastChannel on which the page listens for progress.
+
+self.loadPyodide = async function ({ indexURL, channel, lite }) {
+  const folder = new URL("python/", indexURL);
+  const listener = channel && new BroadcastChannel(channel);
+  const report = (news) => listener?.postMessage(news);
+  const plainFetch = self.fetch;
+  let files = 0, done = 0, bytes = 0;
+
+  // Pyodide only logs a failed download and may then wait for ever, so every one is watched.
+  const failure = new Promise((_, fail) => {
+    self.fetch = async (url, options) => {
+      const failed = (error) => fail(new Error(`${String(url).split("/").pop()}: ${error.message}`));
+      try {
+        const response = await plainFetch(url, options);
+        if (!response.ok) throw new Error(`HTTP ${response.status}`);
+        count(response.clone().body.getReader()).catch(failed);
+        return response;
+      } catch (error) {
+        failed(error);
+        throw error;
+      }
+    };
+  });
+
+  async function count(reader) {
+    for (let piece; !(piece = await reader.read()).done; ) {
+      const before = Math.floor(bytes / 1e6);
+      bytes += piece.value.length;
+      if (Math.floor(bytes / 1e6) > before) report({ bytes, share: done / (files || Infinity) });
+    }
+    report({ bytes, share: ++done / (files || Infinity) });
+  }
+
+  async function load() {
+    const get = (name) => fetch(new URL(name, folder), { cache: "no-cache" });
+    const [listing, hooks] = await Promise.all([
+      get("packages.json").then((response) => response.json()),
+      get("in_browser.py").then((response) => response.text()),
+    ]);
+    for (const entry of Object.values(listing.packages)) {
+      entry.file_name = new URL(entry.file_name, folder).href;
+    }
+    const lock = JSON.stringify(listing);
+    const core = new URL(listing.core, folder).href;
+    const packages = [...listing.at_start, ...(lite ? listing.lite_only : [])];
+    files = packages.length + 5; // with the two above, the lock, the interpreter and its library
+
+    importScripts(core + "pyodide.js"); // which replaces self.loadPyodide with the real one
+    const lockFileURL = URL.createObjectURL(new Blob([lock]));
+    const pyodide = await self.loadPyodide({ indexURL: core, lockFileURL, packages });
+    const missing = packages.filter((name) => !pyodide.loadedPackages[listing.packages[name].name]);
+    if (missing.length) throw new Error(`${missing.join(", ")} could not be installed`);
+
+    report({ starting: true });
+    pyodide.FS.writeFile("/lib/python3.12/site-packages/in_browser.py", hooks);
+    pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }));
+    pyodide.runPython("import pyodide_kernel"); // here, so that a failure is reported
+    return pyodide;
+  }
+
+  try {
+    return await Promise.race([load(), failure]);
+  } catch (error) {
+    report({ failed: error.message });
+    throw error;
+  } finally {
+    self.fetch = plainFetch;
+  }
+};
