@@ -1,0 +1,78 @@
+"""Chapters as notebooks for plain Jupyter."""
+
+import re
+from dataclasses import replace
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from web.cache import ROOT
+from web.notebooks import executed
+from web.portable import Book, Markdown, portable
+
+CHAPTERS = sorted((ROOT / "chapters").glob("*.ipynb"))
+WHEEL = "_static/python/sargent89-1-py3-none-any.whl"
+BOOK = Book.read([ROOT / "references.bib"], WHEEL, "", {path.name for path in CHAPTERS})
+HOSTED = replace(BOOK, url="https://example.org/book/")
+
+
+def converted(path):
+    return portable(nbformat.read(path, 4), f"chapters/{path.stem}", BOOK)
+
+
+@pytest.mark.parametrize(
+    ("myst", "plain"),
+    [
+        ("As {cite:t}`sims1980` says.", "As Sims (1980) says."),
+        ("So {cite:p}`sims1980,sims1972b`.", "So (Sims, 1980; Sims, 1972)."),
+        ("[next](04_model_2.ipynb#table-6)", "[next](04_model_2.ipynb)"),
+        ("[chapter\n4](04_model_2.ipynb)", "[chapter\n4](04_model_2.ipynb)"),
+        ("See [the symbols](notation.md).", "See the symbols."),
+        ("[FRED](https://example.org/a.html)", "[FRED](https://example.org/a.html)"),
+        ("$E[x](t)$", "$E[x](t)$"),
+        ("(label)=\n## Title", "## Title"),
+        ("```{exercise} Sum\n:label: ex\nAdd.\n```", "### Exercise: Sum\n\nAdd."),
+        ("```python\nx = 1\n```", "```python\nx = 1\n```"),
+    ],
+)
+def test_myst_becomes_plain_markdown(myst, plain):
+    assert Markdown("chapters/03_model_1", BOOK)(myst) == plain
+
+
+def test_a_site_with_an_address_is_linked_to_and_installed_from():
+    notebook = new_notebook(cells=[new_markdown_cell("# Title\n\n[symbols](notation.md#states)")])
+    text = portable(notebook, "chapters/a", HOSTED).cells[0].source
+    assert "(https://example.org/book/chapters/notation.html#states)" in text
+    assert f"%pip install https://example.org/book/{WHEEL}" in text
+
+
+def test_a_solution_is_folded_behind_a_cell_to_work_in():
+    cells = [
+        new_markdown_cell("# Title"),
+        new_markdown_cell("```{solution-start} ex\n:class: dropdown\n```\nBecause."),
+        new_code_cell("secret = 42"),
+        new_markdown_cell("```{solution-end}\n```"),
+    ]
+    _, work, folded = portable(new_notebook(cells=cells), "a", BOOK).cells
+    assert (work.cell_type, work.source) == ("code", "# Your answer")
+    assert re.fullmatch(r"(?s)<details>.*Because\..*secret = 42.*</details>", folded.source)
+    with pytest.raises(ValueError, match="never ends"):
+        portable(new_notebook(cells=cells[:-1]), "a", BOOK)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_no_chapter_keeps_any_myst_or_loses_any_code(path):
+    notebook = converted(path)
+    nbformat.validate(notebook)
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert re.findall(r"(?m)\{[a-z:-]+\}`|```\{|^:::|^:\w+:|\]\([\w/.]+\.md\b", text) == []
+    assert "%pip install sargent89-" in notebook.cells[0].source
+    everything = "\n".join(cell.source for cell in notebook.cells)
+    for cell in nbformat.read(path, 4).cells:
+        assert cell.cell_type != "code" or cell.source in everything
+
+
+def test_a_downloaded_chapter_runs_away_from_the_repository(tmp_path):
+    nbformat.write(converted(ROOT / "chapters/03_model_1.ipynb"), tmp_path / "copy.ipynb")
+    assert "192 of 192 numbers match" in nbformat.writes(executed(tmp_path / "copy.ipynb"))
