@@ -1,0 +1,54 @@
+"""Measurement errors that are autoregressions of any order (Appendix B), seasonal ones too."""
+
+from collections.abc import Iterable
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+from .economy import MeasurementErrors, block_diagonal
+
+
+def companion(name: str, coefficients: ArrayLike) -> Array:
+    """The transition of ``(v(t), v(t-1), ...)`` when ``v(t) = a1 v(t-1) + a2 v(t-2) + ...``."""
+    a = np.atleast_1d(_checks.numbers(name, coefficients))
+    if a.ndim > 1:
+        raise ValueError(f"{name} must be a flat list of coefficients, but has shape {a.shape}")
+    D = np.eye(max(len(a), 1), k=-1)
+    D[0, : len(a)] = a
+    return D
+
+
+def autoregressive_errors(coefficients: Iterable[ArrayLike], R: ArrayLike) -> MeasurementErrors:
+    """The errors (B1), with a separate autoregression for each series.
+
+    Args:
+        coefficients: for each of the m series, the list ``a1, a2, ...`` in
+            ``v(t) = a1 v(t-1) + a2 v(t-2) + ... + nu(t)``. An empty list is white noise.
+        R: the variances of the m innovations nu, or their (m, m) covariance.
+
+    Example:
+        ``autoregressive_errors([[0.5, 0.2], []], [1.0, 0.1])`` is an AR(2) and a white noise.
+    """
+    if not isinstance(coefficients, Iterable) or not (lists := list(coefficients)):
+        raise ValueError(f"coefficients must hold a list for each series, but is {coefficients!r}")
+    blocks = [companion(f"coefficients[{i}]", a) for i, a in enumerate(lists)]
+    H = reduce(block_diagonal, [np.eye(1, len(block)) for block in blocks])
+    given = np.atleast_1d(_checks.numbers("R", R))
+    covariance = _checks.covariance("R", np.diag(given) if given.ndim == 1 else given, len(H))
+    return MeasurementErrors(reduce(block_diagonal, blocks), H.T @ covariance @ H, H)
+
+
+def seasonal(persistence: float, period: int = 4) -> Array:
+    """Coefficients of an autoregression whose spectrum peaks at every seasonal frequency.
+
+    With r for `persistence`, the lag polynomial is ``1 + rL + ... + (rL)**(period - 1)``. At
+    ``r = 1`` the errors of any whole year would sum to white noise. Unlike
+    ``1 - (rL)**period``, it has no peak at frequency zero.
+    """
+    r = _checks.matrix("persistence", persistence, 1, 1).item()
+    if not 0 <= r <= 1:
+        raise ValueError(f"persistence must lie between 0 and 1, but is {r}")
+    return -(r ** np.arange(1.0, _checks.count("period", period, 2)))

@@ -1,0 +1,197 @@
+"""Section II's classical route: spectra, their factors and the optimal filter, with no Riccati.
+
+A lag operator c(L) is held as its values ``c(exp(-i w))``, an array (points, rows, columns).
+On the grid `fourier(points)`, products and inverses are taken point by point, and a Fourier
+transform gives the coefficients.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks
+from ._checks import Array
+from .causality import System, as_state_space, visible
+
+Spectrum = NDArray[Any]  # complex; NumPy's annotations lose track of that in matrix products
+
+ACCURACY = 1e-7  # the largest relative error accepted in a factorisation
+
+
+def fourier(points: int) -> Array:
+    """The frequencies ``2 pi j / points``, for ``j = 0, ..., points - 1``."""
+    return 2 * np.pi * np.arange(_checks.count("points", points, 1)) / points
+
+
+def transfer(A: Array, B: Array, C: Array, frequencies: ArrayLike) -> Spectrum:
+    """``C (I - A L)**-1 B L`` at ``L = exp(-i w)``, for each frequency w."""
+    w = np.atleast_1d(_checks.numbers("frequencies", frequencies))
+    if w.ndim > 1:
+        raise ValueError(f"frequencies must be a flat list, but has shape {w.shape}")
+    _checks.fits_in_memory(f"{len(w):,} frequencies", 6 * len(w) * len(A) ** 2)
+    forward = np.exp(1j * w)[:, None, None]
+    shifted = forward * np.eye(len(A)) - A
+    distance = np.abs(forward - np.linalg.eigvals(A)).min(axis=(1, 2))
+    poles, near = distance < 1e-7, distance < 1e-3
+    if near.any():  # rounding scatters a repeated root much farther than a simple one
+        poles[near] |= np.linalg.cond(shifted[near]) > 1e14
+    if poles.any():
+        raise ValueError(
+            f"model has a unit root at frequency {w[poles][0]:.4g}, where its spectrum is "
+            "infinite: difference the series, or leave that frequency out"
+        )
+    return C @ np.linalg.solve(shifted, B[None].astype(complex))
+
+
+def spectrum(model: System, frequencies: ArrayLike) -> Spectrum:
+    """The spectral density ``c(s) c(1/s)'`` at ``s = exp(-i w)``, as (frequency, m, m).
+
+    `model` is a model of either agency, an `Economy` or a `StateSpace`. There is no factor of
+    2 pi: white noise has its covariance as its spectrum. Series with a unit root have the
+    spectrum of their differences, divided by ``abs(1 - s)**2``.
+    """
+    system = as_state_space(model)
+    A, C, Q, R = visible(system, list(range(len(system.C))))
+    if (largest := np.abs(np.linalg.eigvals(A)).max()) > 1 + 1e-5:
+        raise ValueError(f"model has an explosive root, of modulus {largest:.6g}, so no spectrum")
+    c = transfer(A, np.eye(len(A)), C, frequencies)
+    return c @ Q @ adjoint(c) + R
+
+
+def adjoint(c: Spectrum) -> Spectrum:
+    """``c(1/s)'``, which on the unit circle is the conjugate transpose."""
+    return c.conj().swapaxes(-1, -2)
+
+
+def coefficients(c: ArrayLike) -> Array:
+    """The coefficients of an operator given on the Fourier grid. Index -j is the j-th lead."""
+    return np.fft.ifft(_on_grid("c", c), axis=0).real
+
+
+def annihilate(c: ArrayLike) -> Spectrum:
+    """The operator ``[c(L)]+`` of (7): the same, without its negative powers of L."""
+    terms = coefficients(c)
+    terms[(len(terms) + 1) // 2 :] = 0
+    return np.fft.fft(terms, axis=0)
+
+
+def factorise(S: ArrayLike) -> Spectrum:
+    """Solve (5) or (9): the one-sided c, with a one-sided inverse, such that ``c c* = S``.
+
+    S is (points, m, m), on the Fourier grid. The first coefficient of c is the Cholesky factor
+    of the innovation covariance. The method is Newton's, in Wilson's form: each
+    step whitens S with the current factor, and corrects it by the one-sided half of the error.
+    """
+    density = _density("S", S)
+    points, m, _ = density.shape
+    c = np.broadcast_to(np.linalg.cholesky(density.mean(axis=0).real), density.shape) + 0j
+    previous = math.inf
+    for _ in range(100):
+        inverse = np.linalg.inv(c)
+        error = inverse @ density @ adjoint(inverse) - np.eye(m)
+        size = np.abs(error).max()
+        if size < 1e-14 or previous / 2 < size < ACCURACY:
+            break
+        half, previous = np.fft.ifft(error, axis=0).real, size
+        half[0] *= np.tri(m) - np.eye(m) / 2
+        half[points // 2] /= 2 - points % 2
+        half[points // 2 + 1 :] = 0
+        c = c + c @ np.fft.fft(half, axis=0)
+    # On too coarse a grid the distant lags wrap round, and show up as leads.
+    terms = np.abs(np.fft.ifft(c, axis=0))
+    if size > ACCURACY or (terms[points // 2 :] > ACCURACY * terms.max((0, 2))[:, None]).any():
+        raise ValueError(
+            f"S has no accurate factor on a grid of {points} points: it has a root near the "
+            "unit circle, so use more points"
+        )
+    return c
+
+
+def optimal_filter(true: ArrayLike, measured: ArrayLike) -> Spectrum:
+    """The filter h of (7), from the spectra of the true and the measured series.
+
+    Both are (points, m, m), on the Fourier grid, and the errors are orthogonal to the truth.
+    """
+    signal, total = _on_grid("true", true), _density("measured", measured)
+    if signal.shape != total.shape:
+        raise ValueError(
+            f"true and measured must have the same shape, but have {signal.shape} and {total.shape}"
+        )
+    inverse = np.linalg.inv(factorise(total))
+    if np.linalg.eigvalsh(inverse @ signal @ adjoint(inverse)).max() > 1 + 10 * ACCURACY:
+        raise ValueError(
+            "true exceeds measured at some frequency, which orthogonal errors cannot cause. "
+            "Are the two in the right order?"
+        )
+    return annihilate(signal @ adjoint(inverse)) @ inverse
+
+
+def whittle(S: ArrayLike, z: ArrayLike) -> float | Array:
+    """Footnote 5's frequency-domain approximation to the Gaussian log likelihood.
+
+    It is ``-(m T log(2 pi) + sum(log det S + d* inv(S) d)) / 2``, where d is the data's Fourier
+    transform over ``sqrt(T)``. That is the exact density of a sample whose end wraps round to
+    its start. The data must be stationary, with mean zero.
+
+    Args:
+        S: the spectrum at ``fourier(T)``, as (T, m, m).
+        z: the data, (T, m). A leading axis gives one value per sample.
+    """
+    root, data = np.linalg.cholesky(_density("S", S)), _checks.numbers("z", z)
+    T, m, _ = root.shape
+    if data.ndim == 1 and m == 1:
+        data = data[:, None]
+    if data.shape[-2:] != (T, m):
+        raise ValueError(
+            f"z must have a row for each of the {T} frequencies of S, and {m} columns, but has "
+            f"shape {data.shape}"
+        )
+    with np.errstate(all="ignore"):
+        white = np.linalg.inv(root) @ np.fft.fft(data, axis=-2, norm="ortho")[..., None]
+        squares = (np.abs(white) ** 2).sum(axis=(-3, -2, -1))
+    if not np.isfinite(squares).all():
+        raise ValueError("z is too large for this spectrum: the log likelihood overflows")
+    log_det = 2 * np.log(root.diagonal(axis1=1, axis2=2).real).sum()
+    value = -(m * T * math.log(2 * math.pi) + log_det + squares) / 2
+    return value if data.ndim > 2 else float(value)
+
+
+def _on_grid(name: str, value: ArrayLike) -> Spectrum:
+    """The values of a real operator on the Fourier grid. A flat list is a scalar operator."""
+    try:
+        given = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+    if given.dtype.kind == "c":
+        c = _checks.numbers(name, given.real) + 1j * _checks.numbers(name, given.imag)
+    else:
+        c = _checks.numbers(name, value) + 0j
+    if c.ndim == 1:
+        c = c[:, None, None]
+    if c.ndim != 3 or c.size == 0:
+        raise ValueError(f"{name} must have shape (points, rows, columns), but has {given.shape}")
+    if np.abs(c - np.roll(c[::-1], 1, axis=0).conj()).max() > 1e-6 * np.abs(c).max():
+        raise ValueError(
+            f"{name} must be given at fourier({len(c)}), the whole circle: its values at w and "
+            "at -w are not conjugates"
+        )
+    return c
+
+
+def _density(name: str, value: ArrayLike) -> Spectrum:
+    """A spectral density of full rank at every point of the Fourier grid."""
+    S = _on_grid(name, value)
+    if S.shape[1] != S.shape[2] or np.abs(S - adjoint(S)).max() > 1e-8 * np.abs(S).max():
+        raise ValueError(f"{name} is not a spectral density: it is not Hermitian")
+    scale = np.sqrt(np.abs(S.diagonal(axis1=1, axis2=2)).mean(axis=0))
+    scale[scale == 0] = 1
+    values = np.linalg.eigvalsh(S / scale / scale[:, None])
+    singular = values[:, 0] <= 1e-13 * np.maximum(values[:, -1], 1e-3)
+    if singular.any():
+        raise ValueError(
+            f"{name} is not positive definite at frequency {fourier(len(S))[singular][0]:.4g}. "
+            "If the series obey an identity, as filtered ones do, drop one of them"
+        )
+    return S
