@@ -1,0 +1,100 @@
+"""The agency's filter h(L) as an object, and the agency that has the wrong one (Section V)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import wold
+from ._checks import Array
+from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, stacked
+from .models import Model, Model2
+from .recursion import run
+from .spectral import Spectrum, transfer
+
+
+class AgencyFilter:
+    """The one-sided filter (6), ``report(t) = h(L) z(t)``, that the agency of a `Model2` runs.
+
+    It is (22) rewritten with the state ``p = xhat - K z``, so that z enters at one date only:
+    ``p(t+1) = F p(t) + B z(t)`` and ``report(t) = G p(t) + G K z(t)``.
+    """
+
+    def __init__(self, model: Model2) -> None:
+        if not isinstance(model, Model2):
+            raise ValueError(f"model must be a Model2, but is a {type(model).__name__}")
+        agency, errors = model.agency, model.errors
+        self.model, self.K = model, agency.K
+        self.F = agency.A - agency.K @ agency.C
+        self.B = self.F @ self.K - (self.K @ errors.D if errors.H is None else 0)
+        self.G = model.G @ np.eye(len(model.A), len(self.F))
+
+    def weights(self, lags: int) -> Array:
+        """The coefficients of h(L), as (lags, reported series, collected series)."""
+        later = wold.markov(self.F, self.B, self.G, lags)
+        return np.concatenate([(self.G @ self.K)[None], later])[:lags]
+
+    def response(self, frequencies: ArrayLike) -> Spectrum:
+        """``h(exp(-i w))`` at each frequency w, in radians. Its modulus is the gain."""
+        return self.G @ self.K + transfer(self.F, self.B, self.G, frequencies)
+
+    def apply(self, z: ArrayLike, x0: ArrayLike | None = None) -> Array:
+        """The reports made from collected data z, which is (T, m) or has a leading axis.
+
+        `x0` is the agency's estimate of the state in period 0. Without it, the filter starts
+        as though all earlier data had been zero.
+        """
+        data = Model._sample(self.model.agency, z, shortest=1)
+        start = np.zeros(len(self.F))
+        if x0 is not None:
+            start = self.start(Model._start(x0, data, len(self.model.A)), data[..., 0, :])
+        return run(self.F, self.B, self.G, self.G @ self.K, data, start)
+
+    def start(self, x: Array, z: Array) -> Array:
+        """The state p of an agency that has just collected z and puts the economy's state at x."""
+        if (H := self.model.errors.H) is not None:
+            v = (z - x @ self.model.economy.C.T) @ np.linalg.pinv(H).T
+            x = np.concatenate([x + np.zeros_like(v[..., :1]), v], axis=-1)
+        return x - z @ self.K.T
+
+
+class MistakenAgency(Model):
+    """An agency that filters its data with a wrong model (Section V).
+
+    The data come from `economy` and `errors`. The agency treats them as `believed` would, and
+    reports with that model's G and R2. The state is ``(x, v, p)``, with p that of `AgencyFilter`.
+    All the methods of `Model2` apply. If the believed economy has as many states as the true
+    one, `x0` may hold x alone: the errors then start at zero, and the agency at the truth.
+
+    Attributes:
+        filter: the `AgencyFilter` that turns collected data into reports.
+    """
+
+    def __init__(self, economy: Economy, errors: MeasurementErrors, believed: Model2) -> None:
+        if not isinstance(believed, Model2):
+            raise ValueError(f"believed must be a Model2, but is a {type(believed).__name__}")
+        A, C, Q, _ = stacked(economy, errors)
+        if len(believed.economy.C) != len(C):
+            raise ValueError(
+                f"believed must be a model of the economy's {len(C)} series, but has "
+                f"{len(believed.economy.C)}"
+            )
+        self.economy, self.errors, self.believed = economy, errors, believed
+        self.filter = h = AgencyFilter(believed)
+        transition = block_diagonal(A, h.F)
+        transition[len(A) :, : len(A)] = h.B @ C
+        reports = np.hstack([h.G @ h.K @ C, h.G])
+        self._Q = block_diagonal(Q, np.zeros_like(h.F))
+        super().__init__(transition, reports, self._Q, believed.R2, np.zeros_like(reports.T))
+
+    @property
+    def state_space(self) -> StateSpace:
+        """The reports, with the state ``(x, v, p)``."""
+        return StateSpace(self.A, self.C, self._Q, self.believed.R2)
+
+    def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
+        data, n = self._sample(z, shortest=1), len(self.economy.A)
+        sizes = (n, len(self.A)) if n == len(self.believed.A) else (len(self.A),)
+        x = self._start(x0, data, *sizes)
+        if x.shape[-1] == len(self.A):
+            return data, x
+        v = np.zeros((*x.shape[:-1], len(self.errors.D)))
+        return data, np.concatenate([x, v, self.filter.start(x, x @ self.economy.C.T)], axis=-1)

@@ -1,0 +1,97 @@
+"""Preliminary, revised and final estimates (Section II.C and footnote 8).
+
+Each agency publishes, at date t, its first release for t, its second for t - 1, and so on. The
+reports of one date form one row, so the models here give the releases' joint likelihood.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+from .economy import Economy, MeasurementErrors, block_diagonal, check_pair
+from .models import Model1, Model2
+
+
+def filtered_releases(
+    economy: Economy,
+    errors: MeasurementErrors,
+    releases: int = 3,
+    G: ArrayLike | None = None,
+    R2: ArrayLike = 1e-11,
+) -> Model2:
+    """The agency that reports its best estimates of ``G x(t), G x(t-1), ...`` at each date t.
+
+    The lags of ``G x`` are appended to the state, so ``G = [1, 0]`` in the paper's economy
+    gives footnote 8's state, ``(k(t), theta(t), k(t-1), k(t-2))``. G defaults to the economy's
+    C. R2 is a scalar, or the covariance of the typos in all the releases of one date.
+
+    As in any `Model2`, G must reveal every unit root of the economy. To study investment alone,
+    report all the series and pick its columns.
+    """
+    check_pair(economy, errors)
+    G = economy.C if G is None else _checks.matrix("G", G, cols=len(economy.A))
+    A, Q, reported = _with_lags(economy.A, economy.Q, G, _checks.count("releases", releases, 1))
+    collected = economy.C @ np.eye(len(economy.A), len(A))
+    return Model2(Economy(A, collected, Q), errors, np.vstack(reported), R2)
+
+
+def raw_releases(
+    economy: Economy, errors: MeasurementErrors, remaining: Sequence[float] = (1, 0.5, 0.25)
+) -> Model1:
+    """The agency that does not filter, and revises because more returns have come in.
+
+    The paper's Model 1 never revises; this is the classical way to let it. The error is a sum
+    of independent parts that each follow (11), and each release removes one part, just as
+    enlarging a survey would.
+
+    Args:
+        remaining: for each release, the variance of its error as a multiple of the variance
+            of `errors`. It must fall from one release to the next.
+    """
+    check_pair(economy, errors)
+    (left,) = _checks.matrix("remaining", remaining, rows=1)
+    shares = left - np.append(left[1:], 0)
+    if left[-1] < 0 or (shares[:-1] <= 0).any():
+        raise ValueError(f"remaining must fall, and not below zero, but is {left}")
+    releases = len(left)
+    H = np.eye(len(errors.D)) if errors.H is None else errors.H
+    A, Q, true = _with_lags(economy.A, economy.Q, economy.C, releases)
+    # Part j is in releases 0 to j, so it is remembered for j periods.
+    parts = [_with_lags(errors.D, errors.R * share, H, j + 1) for j, share in enumerate(shares)]
+    D = reduce(block_diagonal, [part[0] for part in parts])
+    R = reduce(block_diagonal, [part[1] for part in parts])
+    loadings = [np.vstack(lags) for _, _, lags in parts]
+    padded = [np.eye(releases * len(H), len(rows)) @ rows for rows in loadings]
+    return Model1(Economy(A, np.vstack(true), Q), MeasurementErrors(D, R, np.hstack(padded)))
+
+
+def by_date(reports: ArrayLike, releases: int) -> Array:
+    """Line up the releases by the period that they describe.
+
+    `reports` is (T, releases * r), with a row for each date of publication. The result is
+    (releases, T - releases + 1, r): the last periods are dropped, since they still await
+    revision. A leading axis on `reports` comes second in the result.
+    """
+    data, releases = _checks.numbers("reports", reports), _checks.count("releases", releases, 1)
+    if data.ndim < 2 or data.shape[-1] % releases or data.shape[-2] < releases:
+        raise ValueError(
+            f"reports must have at least {releases} rows, and the same number of columns for "
+            f"each of {releases} releases, but has shape {data.shape}"
+        )
+    periods = data.shape[-2] - releases + 1
+    blocks = np.split(data, releases, axis=-1)
+    return np.stack([block[..., j : j + periods, :] for j, block in enumerate(blocks)])
+
+
+def _with_lags(A: Array, Q: Array, G: Array, count: int) -> tuple[Array, Array, list[Array]]:
+    """A and Q with lags of G x appended to the state, and what picks G x(t - j), j < count."""
+    r, n = G.shape
+    size = n + r * (count - 1)
+    _checks.fits_in_memory(f"keeping {count:,} releases", 30 * size**2)
+    picks = [G @ np.eye(n, size), *(np.eye(r, size, k=n + r * j) for j in range(count - 1))]
+    transition = np.vstack([A @ np.eye(n, size), *picks[:-1]])
+    return transition, np.pad(Q, (0, size - n)), picks
