@@ -19,17 +19,22 @@ repository:
   url: ""
   branch: main
 
-launch_buttons:
-  binderhub_url: ""
-
 sphinx:
+  recursive_update: true  # or html_theme_options below would replace the repository above
   extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     web: .
+    web.explorer: .
+    web.lecture: .
   config:
     language: en
+    pyodide_source: registry  # or cdn, or a folder: see docs/browser.md
+    myst_heading_anchors: 2
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    exercise_style: solution_follow_exercise
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_merge_streams: true
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

@@ -1,0 +1,130 @@
+"""The deck, the explorer, the answer boxes and the PDFs."""
+
+import nbformat
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from sargent89 import Model1, Model2, geweke, simulate, table1
+from web import pdf
+from web.cache import ROOT
+from web.lecture import DECK
+
+SLIDES = sum(
+    cell.metadata.get("slideshow", {}).get("slide_type") == "slide"
+    for cell in nbformat.read(ROOT / "lecture" / "slides.ipynb", 4).cells
+)
+OVERFLOWING = """slide => [...slide.querySelectorAll("p, li, img, table, pre, svg, mjx-math")]
+    .filter(node => !node.closest("aside"))
+    .filter(node => {
+        const box = node.getBoundingClientRect();
+        return box.bottom > 700 || box.right > 1240 || box.left < 0;
+    }).map(node => node.outerHTML.slice(0, 80))"""
+
+
+def test_every_slide_fits_and_has_its_maths_and_notes(reader):
+    reader.page.set_viewport_size({"width": 1280, "height": 720})
+    page = reader.open(DECK)
+    slide = page.locator("section.present")
+    for number in range(1, SLIDES + 1):
+        expect(page.locator(".slide-number-a")).to_have_text(str(number))
+        for _ in range(slide.locator(".fragment").count()):
+            page.keyboard.press("ArrowRight")
+        assert slide.evaluate(OVERFLOWING) == [], number
+        assert "$" not in slide.inner_text() and "\\" not in slide.inner_text(), number
+        assert slide.locator("aside.notes").text_content().strip(), number
+        page.keyboard.press("ArrowRight")
+    assert page.evaluate("Reveal.isLastSlide()")
+    assert page.locator("mjx-container").count() > 20
+    assert page.locator("mjx-merror").count() == 0
+
+
+def test_the_speaker_notes_open_offline(reader):
+    page = reader.open(DECK)
+    with page.expect_popup() as popup:
+        page.keyboard.press("s")
+    expect(popup.value.locator(".speaker-controls-notes")).to_contain_text("five parts")
+
+
+def check_numbers(page, model, s, version):
+    cuts = [-100 * np.expm1(-geweke(model, *pair)) for pair in [(0, 2), (2, 0)]]
+    expect(page.locator(".x-causality b")).to_have_text([f"{cut:z.3f}%" for cut in cuts])
+    variance = model.variance_decomposition(20)[-1]
+    widths = page.locator(".x-shares .x-track span").evaluate_all(
+        "bars => bars.map(bar => parseFloat(bar.style.width))"
+    )
+    shares = 100 * variance / variance.sum(axis=1, keepdims=True)
+    assert widths == pytest.approx(shares.ravel(), abs=1e-3)
+    points = page.locator(".x-path polyline").last.get_attribute("points")
+    heights = [float(point.split(",")[1]) for point in points.split()]
+    path = getattr(simulate(*table1(s=s), periods=40), version)[:, 2]
+    assert np.corrcoef(heights, path)[0, 1] < -0.9999
+
+
+@pytest.mark.parametrize("address", ["chapters/explorer.html", DECK])
+def test_the_explorer_shows_the_packages_numbers_from_the_keyboard(reader, address):
+    page = reader.open(address)
+    if address == DECK:
+        page.evaluate(
+            "Reveal.slide(Reveal.getSlides().findIndex(s => s.querySelector('.s89-explorer')))"
+        )
+    verdict = page.locator(".x-verdict")
+    expect(verdict).to_have_text("Income seems to lead investment.")
+
+    page.get_by_role("slider", name="Error in income").focus()
+    page.keyboard.press("ArrowRight")
+    s = [0.08, 0.035, 0.65]
+    check_numbers(page, Model1(*table1(s=s)), s, "measured")
+
+    for key in "Tab", "Tab", "ArrowDown":
+        page.keyboard.press(key)
+    check_numbers(page, Model2(*table1(s=s)), s, "filtered")
+    expect(verdict).to_have_text("Neither series seems to lead.")
+
+    for key in "ArrowUp", "Tab", "Tab", "Space":
+        page.keyboard.press(key)
+    s = [0.65, 0.035, 0.05]
+    check_numbers(page, Model1(*table1(s=s)), s, "measured")
+    expect(verdict).to_have_text("Investment seems to lead income.")
+    expect(verdict).to_be_visible()
+    assert not [url for url in reader.requests if "pyodide" in url]
+
+    if address == DECK:
+        page.get_by_role("slider", name="Error in income").focus()
+        page.keyboard.press("PageDown")
+        expect(page.locator("section.present .s89-explorer")).to_have_count(0)
+
+
+def test_income_never_leads_in_model_2(reader):
+    page = reader.open("chapters/explorer.html")
+    leads = page.evaluate("S89_EXPLORER.cases.flat().map(agencies => agencies[1].geweke[0])")
+    assert len(leads) == 144 and max(leads) == 0
+
+
+def test_a_student_checks_an_answer_without_opening_the_solution(reader):
+    page = reader.open("chapters/01_economy.html")
+    form = page.locator("#ex-01-windfall form")
+    for text, reply in [
+        ("0.0196", "Correct"),
+        ("1/51", "Correct"),
+        ("1,96 %", "Correct"),
+        ("0.02", "Close"),
+        ("0.5", "Not yet"),
+        ("1/0", "Type a number"),
+        ("", "Type a number"),
+    ]:
+        form.get_by_role("textbox").fill(text)
+        form.get_by_role("textbox").press("Enter")
+        expect(form.get_by_role("status")).to_contain_text(reply)
+    assert page.locator(".solution:not(.toggle-hidden)").count() == 0
+
+
+def test_the_pdfs_hold_every_chapter_and_slide(browser, site_url, tmp_path):
+    pdf.write_pdfs(browser, site_url, tmp_path)
+    assert len(PdfReader(tmp_path / "slides.pdf").pages) == SLIDES
+    pages = PdfReader(tmp_path / "book.pdf").pages
+    text = " ".join(" ".join(page.extract_text().split()) for page in pages)
+    assert text.count("Solution") >= 24
+    assert "1.0057" in text and "References" in text
+    assert "\\(" not in text and "\\[" not in text

@@ -1,0 +1,67 @@
+"""Print the built site with Chromium: ``python -m web.pdf`` writes the book and a slide handout."""
+
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Browser
+
+from web import chromium
+from web.cache import ROOT, AssetError
+from web.lecture import DECK
+
+HERE = Path(__file__).parent
+FOOTER = (
+    '<p style="width:100%;text-align:center;font-size:9px"><span class="pageNumber"></span></p>'
+)
+
+
+def print_book(browser: Browser, url: str) -> bytes:
+    """Every page of the site in reading order, with the solutions unfolded."""
+    with chromium.visit(browser, url, color_scheme="light") as reader:
+        page = reader.open("chapters/explorer.html")  # the page that loads every style and script
+        page.evaluate((HERE / "print" / "bind.js").read_text(encoding="utf-8"))
+        page.add_style_tag(path=HERE / "print" / "book.css")
+        _require_no_problem(reader)
+        return page.pdf(
+            prefer_css_page_size=True,
+            print_background=True,
+            display_header_footer=True,
+            header_template="<p></p>",
+            footer_template=FOOTER,
+            outline=True,
+            tagged=True,
+        )
+
+
+def print_handout(browser: Browser, url: str) -> bytes:
+    """One slide to a page, without the speaker notes."""
+    with chromium.visit(browser, url) as reader:
+        page = reader.open(f"{DECK}?print-pdf")
+        page.wait_for_selector(".pdf-page")
+        _require_no_problem(reader)
+        return page.pdf(prefer_css_page_size=True, print_background=True)
+
+
+def _require_no_problem(reader: chromium.Reader) -> None:
+    if reader.problems:
+        raise AssetError("The page did not load cleanly:\n" + "\n".join(reader.problems))
+
+
+def write_pdfs(browser: Browser, url: str, folder: Path) -> None:
+    documents = {"book.pdf": print_book(browser, url), "slides.pdf": print_handout(browser, url)}
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in documents.items():
+        draft = folder / f"{name}.partial"
+        draft.write_bytes(content)
+        print(draft.replace(folder / name))
+
+
+if __name__ == "__main__":
+    site = ROOT / "_build" / "html"
+    if not (site / DECK).exists():
+        sys.exit("There is no site to print. Run `make book` first.")
+    try:
+        with chromium.launch() as browser, chromium.serve(site) as url:
+            write_pdfs(browser, url, ROOT / "_build" / "pdf")
+    except (AssetError, OSError) as problem:
+        sys.exit(str(problem))
