@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from html import escape
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 Item = TypeVar("Item")
 
 EXPLORE = "SARGENT89_EXPLORE"
+WORDS = ' class="s89-words"'
 
 
 class MismatchError(AssertionError):
@@ -81,8 +83,13 @@ def number(value: Any, spec: str = ".4f") -> str:
 
 def html_table(caption: str, header: Sequence[str], body: Iterable[Sequence[str]]) -> str:
     """A scrollable HTML table. Each row is its label as text, then its `<td>` elements."""
+    body = list(body)
+    words = [
+        WORDS if any(WORDS in cell for cell in cells) else "" for cells in zip(*body, strict=True)
+    ]
     head = "".join(
-        f'<th scope="col">{escape(name)}</th>' if name else "<td></td>" for name in header
+        f'<th scope="col"{style}>{escape(name)}</th>' if name else "<td></td>"
+        for name, style in zip_longest(header, words, fillvalue="")
     )
     rows = "\n".join(
         f'<tr><th scope="row">{escape(label)}</th>{"".join(cells)}</tr>' for label, *cells in body
@@ -119,7 +126,7 @@ def table(
 
 def _prose(cell: str) -> str:
     """Words are set flush left and may wrap, where numbers are set flush right."""
-    return ' class="s89-words"' if sum(map(str.isalpha, cell)) > 1 else ""
+    return WORDS if sum(map(str.isalpha, cell)) > 1 else ""
 
 
 def answer(value: ArrayLike, what: str, tolerance: float = 0.01) -> Html:

@@ -87,7 +87,8 @@ def _bands(comparison: Comparison) -> str:
     body = []
     for entry in comparison.scored:
         paper, (low, high) = entry.paper, entry.band or (0, 0)
-        label = f"{MOMENTS[paper.panel]}, {paper.row} with {paper.column}"
+        series, kind = MOMENTS[paper.panel].split(": ")
+        label = f"{series}: {kind[:3]}({paper.row}, {paper.column})"
         cells = [
             _printed(entry),
             _value(entry),
