@@ -89,6 +89,8 @@ QUARTERS = [
 ]
 QUARTERS += ["Q{p.quarter} {p.year}", "Q{p.quarter}/{p.year}", "{p.quarter}Q{p.year}"]
 QUARTERS += ["{p.year}:{roman}", "{p.year} {roman}", "{p.quarter}. Quartal {p.year}"]
+QUARTERS += ["{p.year}({p.quarter})", "{p.year} (Q{p.quarter})", "{p.year}.{p.quarter}/4"]
+QUARTERS += ["{p.quarter}º trimestre de {p.year}"]
 QUARTERS += [
     "{p.quarter}Q{t:%y}",
     "{t:%y}Q{p.quarter}",
@@ -97,7 +99,8 @@ QUARTERS += [
     "{t:%d.%m.%y}",
 ]
 DATES = [*ANY_FREQUENCY, *map(start, QUARTERS)]
-DATES += [lambda p: p.year + (p.quarter - 1) / 4]
+DATES += [lambda p: p.year + (p.quarter - 1) / 4, lambda p: 10 * p.year + p.quarter]
+DATES += [lambda p: f"{p.start_time:%b}-{p.end_time:%b} {p.year}"]
 DATES += [lambda p: (p.start_time - pd.Timestamp("1899-12-30")).days]
 
 
@@ -110,6 +113,7 @@ NUMBERS = [float, *(styled(*marks) for marks in MARKS), "{:.9E}".format]
 NUMBERS += [lambda x: f"({-x})" if x < 0 else f"${x:,}", lambda x: str(x).replace("-", "−")]
 TITLES = [["Real output, 1997 to 2001; billions"], ["Updated:", "2024-01-25"], ["Rows", 16], []]
 NOTES = [["Source: BEA, December 15, 2009"], [], ["2001", "was revised later"], ["2024-01-25"]]
+NOTES += [["(c) 2024"], ["BEA 2024"]]
 
 
 @pytest.mark.parametrize("date", DATES, ids=lambda date: str(date(CLEAN.index[0])))
@@ -250,6 +254,26 @@ def test_what_had_to_be_supposed_is_said(read):
         ("date,x\n2001-01-01,1\n2001-07-01,3", {"frequency": "Q"}, "2001Q1", [1, np.nan, 3]),
         ("date,x\n01/02/2001,1\n02/03/2001,2", {"dayfirst": True}, "2001-02", [1, 2]),
         ("date,x,y\n2001,1,a\n2002,2,3", {"columns": ["X"]}, "2001", [1, 2]),
+        ("时间,x\n2001年第4季度,1\n2002年第1季度,2", {}, "2001Q4", [1, 2]),
+        ("時点,x\n2001年12月,1\n2002年1月,2", {}, "2001-12", [1, 2]),
+        ("year,quarter,x\n2001,Oct-Dec,1\n2002,Jan-Mar,2", {}, "2001Q4", [1, 2]),
+        ("date,year,quarter,x\n2001-10-01,2001,4,1\n2002-01-01,2002,1,2", {}, "2001Q4", [1, 2]),
+        ("Time,Time Code,x\n2001,YR2001,1\n2002,YR2002,2", {}, "2001", [1, 2]),
+        ("released,quarter,x\n2002-01-30,2001Q4,1\n2002-04-26,2002Q1,2", {}, "2001Q4", [1, 2]),
+        ("CDID,x\nUnit,m\nRelease date,22-12-2023\nNotes,\n2001,1\n2002,2", {}, "2001", [1, 2]),
+        (";;x\n;;Mrd. EUR\n2001;4. Quartal;1,5\n2002;1. Quartal;2", {}, "2001Q4", [1.5, 2]),
+        ("d,x,y\nfactors,0,1\ntransform,5,5\n2001,1,0\n2002,2,0", {"columns": "x"}, "2001", [1, 2]),
+        ("date,code,x\n2001,1.1.1.30,1\n2002,1.1.1.30,2", {}, "2001", [1, 2]),
+        (
+            "a," * 25 + "t,x,b,c" + "\n{0}2001,1,p,q\n{0}2002,2,p,q".format("a," * 25),
+            {},
+            "2001",
+            [1, 2],
+        ),
+        ("date,y,,date,x\n2001,0,,2001,1\n2002,0,,2002,2", {"columns": "x"}, "2001", [1, 2]),
+        ("date,x,date,y\n2001,1,2000,0\n2002,2,2001,0", {"columns": "x"}, "2001", [1, 2]),
+        ("year,z,,y,x\n2001,0,,1987,1\n2002,0,,1990,2", {"columns": "x"}, "2001", [1, 2]),
+        ("date,y,out,x\n2001Q4,0,2002Q1,1\n2002Q1,0,2002Q2,2", {"columns": "x"}, "2001Q4", [1, 2]),
     ],
 )
 def test_other_layouts(read, content, options, first, values):
@@ -277,6 +301,10 @@ GOOD = "date,x\n2001Q1,1\n2001Q2,2\n"
         (GOOD + "2001Q3;3", "row 4: '2001Q3;3' is not a date"),
         (GOOD + "2001Q3,3%", "row 4: column 'x' has a % sign here, but not in row 3"),
         ("d,x,y\n2001,1,2 billion\n2002,1,3 billion", "row 2: '2 billion'"),
+        ("d,x,y\n2001,1,2(revised)\n2002,1,3(revised)", "row 2: '2.revised.'"),
+        ("date,x,date,y\n2001,1,2001,3\n2002,2,2003,4", "row 3: .* column 3 dates it '2003'"),
+        ("a,x,,b,y\n2001Q1,1,,2000Q1,3\n2001Q2,2,,2000Q2,4", "row 2: .* Line the tables up"),
+        ("d,x,y\nspring,1987,1\nsummer,2140,2\nautumn,2203,3", "no column of dates"),
         (GOOD + ",3", "row 4: this row has values but no date"),
         (GOOD + '"2001Q3,3\n2001Q4,4\n', "row 4: a quotation mark"),
         (GOOD + "2002,3", "row 4: '2002' is a year, among quarters"),

@@ -23,6 +23,8 @@ class Date(NamedTuple):
     day: int = 1
 
 
+DATES_WITHIN = 50  # how many columns from the left are searched for dates
+
 MONTHS = [  # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents
     "january januar janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",
@@ -46,8 +48,8 @@ MONTH = {
 }
 ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
-YEAR, ANY_YEAR, GAP = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)", r"[-/:._,' ]{0,3}"
-Q = r"(?:quarter|quartal|trimestre|kwartaal|qtr|trim|kw|kv|[qtk])"
+YEAR, ANY_YEAR, GAP = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)", r"[-/:._,'( ]{0,3}"
+Q = r"(?:quarter|quartal|trimestre|kwartaal|квартал|qtr|trim|kw|kv|кв|[qtk])"
 QUARTERS = [
     rf"{Q}[-. ]{{0,2}}0?(?P<p>[1-4]|iv|i{{1,3}})",
     rf"(?P<p>[1-4]|iv|i{{1,3}})(?:st|nd|rd|th|er|e|o)?[. ]{{0,2}}{Q}",
@@ -55,16 +57,20 @@ QUARTERS = [
 ]
 NAME, DAY = r"(?P<name>[a-z]{3,10})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 SPELLINGS: list[tuple[Kind, str]] = [
-    ("year", YEAR + r"(?:[.,]0+)?"),
+    ("year", r"(?:yr)?" + YEAR + r"(?:[.,]0+|年)?"),
+    ("quarter", YEAR + r"[. ](?P<p>[1-4])/4"),
+    ("quarter", YEAR + r"年第?(?P<p>[1-4])(?:季度?|四半期)"),
+    ("month", YEAR + r"年(?P<p>0?[1-9]|1[0-2])月"),
     ("day", YEAR + r"[-/.] ?(?P<p>\d\d?)[-/.] ?(?P<d>\d\d?)\.?"),
     ("day", YEAR + r"(?P<p>0[1-9]|1[0-2])(?P<d>01|28|29|30|31)"),
     ("day or month", r"(?P<p>\d\d?)[-/.] ?(?P<d>\d\d?)[-/.] ?" + ANY_YEAR),
-    *(("quarter", ANY_YEAR + GAP + quarter) for quarter in QUARTERS),
+    *(("quarter", ANY_YEAR + GAP + quarter + r"\)?") for quarter in QUARTERS),
     *(("quarter", quarter + GAP + ANY_YEAR) for quarter in QUARTERS),
     ("month", YEAR + GAP + r"m(?P<p>0?[1-9]|1[0-2])"),
     ("fraction", YEAR + r"[.,](?P<p>25|5|75)0*"),
     ("quarter or month", YEAR + r"[-/:._ ](?P<p>0?[1-9]|1[0-2])"),
     ("quarter or month", YEAR + r"(?P<p>0[1-9]|1[0-2])"),
+    ("quarter or month", YEAR + r" ?\((?P<p>[1-9]|1[0-2])\)"),
     ("quarter or month", r"(?P<p>0?[1-9]|1[0-2])[-/.]" + YEAR),
     ("month", NAME + GAP + YEAR),
     ("month", NAME + r"\.?(?:-| ?')(?P<y>\d\d)"),
@@ -76,6 +82,8 @@ SPELLINGS: list[tuple[Kind, str]] = [
 PATTERNS = [(kind, re.compile(spelling)) for kind, spelling in SPELLINGS]
 TIME = re.compile(r"(?<=\d)(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+][\d:]+)?$")
 WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
+THREE_MONTHS = re.compile(r"([a-z]{3,10}) ?- ?([a-z]{3,10})")
+FIVE_DIGITS = re.compile("[0-9]{5}")
 EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -91,7 +99,8 @@ def parse_date(cell: Cell) -> Date | None:
     if len(text(cell)) > 45:
         return None
     spelled = WEEKDAY.sub("", TIME.sub("", fold(cell)))
-    if re.fullmatch(r"[0-9]{5}", spelled):  # a spreadsheet's count of days, shown as a number
+    spelled = THREE_MONTHS.sub(_as_quarter, re.sub(" (?:of|de) ", " ", spelled))
+    if FIVE_DIGITS.fullmatch(spelled):  # a spreadsheet's count of days, shown as a number
         day = EXCEL_EPOCH + datetime.timedelta(int(spelled))
         if day.year < 2100 and 1 in (day.day, (day + datetime.timedelta(1)).day):
             return Date("day", day.year, day.month, day.day)
@@ -105,6 +114,12 @@ def parse_date(cell: Cell) -> Date | None:
             number = MONTH[found["name"]] if "name" in found else ROMAN.get(part) or int(part)
             return Date(kind, int(found["y"]), number, int(found.get("d", 1)))
     return None
+
+
+def _as_quarter(months: re.Match[str]) -> str:
+    """Write jul-sep as q3, and leave other pairs of words alone."""
+    first, last = (MONTH.get(name, 0) for name in months.groups())
+    return f"q{last // 3}" if first % 3 == 1 and last == first + 2 else months[0]
 
 
 def parse_part(cell: Cell) -> tuple[Kind, int] | None:

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from .cells import Cell, Fault, Row, quoted, text
-from .dates import Date, Kind, fold, parse_date, parse_part, resembles_date
+from .dates import (
+    DATES_WITHIN,
+    FIVE_DIGITS,
+    Date,
+    Kind,
+    fold,
+    parse_date,
+    parse_part,
+    resembles_date,
+)
 from .numbers import is_missing, meanings
 from .periods import Stamp
 
@@ -15,6 +24,13 @@ MONTH_NAMES = {"month", "monat", "mois", "mes", "mese", "maand", "месяц"}
 DATE_NAMES = {"date", "dates", "observation date", "period", "time", "time period", "obs"}
 DATE_NAMES |= {"datum", "fecha", "data", "periode", "periodo", "дата"}
 DATE_NAMES |= YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES
+
+# Rows between the names and the data, known by their label or by cells that are only units.
+ABOUT = re.compile(
+    r"(?:pre)?units?\b|decimals|frequency|source|(?:next )?release|last update|factors|transform"
+)
+UNIT = re.compile(r"(?:\W|[bm]illions?|bn|mn|mrd|mio|eur|usd|dollars|of|per ?cent|index)+")
+NO_DATES = "found no column of dates, such as 1965Q3 or 1965-07-01, with numbers beside it"
 
 
 @dataclass(frozen=True)
@@ -31,12 +47,13 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
     """The column that holds the dates, and how many rows have a date there and a value beside it.
 
     A figure such as 1987 may be a year or a value. So a heading like "Year" counts first, then
-    dates that cannot be numbers, and then the leftmost place.
+    dates that cannot be numbers, and then the leftmost place. A column headed "Quarter" thus wins
+    over the days on which the figures were released.
     """
     sample = [row for row in rows[:1000] if len(row.cells) > 1]
     width = max((len(row.cells) for row in sample), default=0)
     found: dict[int, list[Cell]] = {}
-    for j in sorted({*range(min(width, 20)), *range(max(width - 2, 0), width)}):
+    for j in sorted({*range(min(width, DATES_WITHIN)), *range(max(width - 2, 0), width)}):
         dated = [row for row in sample if parse_date(row.at(j))]
         if any(_has_number(row, j) for row in dated):
             found[j] = [row.at(j) for row in dated]
@@ -44,13 +61,12 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
         return 0, 0
     most = max(map(len, found.values()))
 
-    def merit(j: int) -> tuple[bool, int, bool, int]:
+    def merit(j: int) -> tuple[bool, bool, int, bool, int]:
         cells = found[j]
         spelled = len({cell for cell in cells if not meanings(cell)})
         spelled *= 2 * spelled >= most
-        named = any(_name(row.at(j)) in DATE_NAMES for row in sample[:100])
-        full = 2 * len(cells) > most
-        return bool(spelled) or (named and 13 * len(cells) > most), spelled, full, -j
+        named = any(names_dates(row.at(j)) for row in sample[:100]) and 13 * len(cells) > most
+        return bool(spelled) or named, bool(spelled) and named, spelled, 2 * len(cells) > most, -j
 
     best = max(found, key=merit)
     return best, len(found[best])
@@ -58,13 +74,14 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
 
 def find_table(rows: list[Row]) -> Table:
     """Set aside titles and notes, but nothing that might be a row of data."""
+    rows = _with_quarters_spelled(rows)
     j, dated = date_column(rows)
     for row in rows[:50]:
         across = {cell for cell in row.cells if parse_date(cell)}
         if dated < 2 < len(across) and len(across) >= len(row.cells) - 4:
             raise Fault("the dates run across this row; they must run down a column", row.number)
     if not dated:
-        raise Fault("found no column of dates with numbers beside it")
+        raise Fault(NO_DATES)
     full = [i for i, row in enumerate(rows) if parse_date(row.at(j)) and _has_number(row, j)]
     first, last = full[0], full[-1]
     while first and parse_date(rows[first - 1].at(j)):
@@ -91,7 +108,34 @@ def find_table(rows: list[Row]) -> Table:
         elif row.cells != header.cells and not text(row.cells[0]).startswith("# "):
             _require_note(row, j, inside=first <= i <= last, above=i < first)
     stamps = _stamps(body, j) if part is None else _joined_stamps(header, body, j, part)
+    if j and part is None and not names_dates(header.at(j)) and _are_amounts(stamps):
+        raise Fault(NO_DATES)
     return Table(header, body, stamps, columns)
+
+
+def names_dates(heading: Cell) -> bool:
+    return _name(heading) in DATE_NAMES
+
+
+def _with_quarters_spelled(rows: list[Row]) -> list[Row]:
+    """Write a first column of 19653, 19654, 19661 as quarters. One alone could count days."""
+    firsts = [text(next(cell for cell in row.cells if cell != "")) for row in rows]
+    codes = {i: first for i, first in enumerate(firsts) if FIVE_DIGITS.fullmatch(first)}
+    steps = [abs(int(later) - int(earlier)) for earlier, later in pairwise(codes.values())]
+    if 2 * steps.count(1) <= len(steps) or 7 not in steps:
+        return rows
+    spelled = [Row(row.number, list(row.cells)) for row in rows]
+    for i, code in codes.items():
+        cells = spelled[i].cells
+        cells[list(map(text, cells)).index(code)] = f"{code[:4]}Q{code[4]}"
+    return spelled
+
+
+def _are_amounts(stamps: list[Stamp]) -> bool:
+    """Whether these are figures like 1987 and 2140, which are too far apart to be years."""
+    years = {stamp.date.year for stamp in stamps}
+    numeric = all(meanings(stamp.written) for stamp in stamps)
+    return numeric and max(years) - min(years) >= 2 * len(years)
 
 
 def _name(cell: Cell) -> str:
@@ -114,9 +158,11 @@ def _require_note(row: Row, j: int, inside: bool, above: bool) -> None:
         suspect = numeric or resembles_date(cell) or (len(filled) > 1 and not _is_prose(filled[0]))
     else:
         labelled = not is_missing(cell) or any(text(c)[:1].isalpha() for c in filled[:1])
-        numeric |= bool(re.fullmatch(r"\S+[;, ][-\d.,; ]+", text(cell))) and not parse_date(cell)
+        unsplit = re.fullmatch(r"\D?\d\S*[;, ][-\d.,; ]+", text(cell))
+        numeric |= bool(unsplit) and not parse_date(cell)
         suspect = numeric and (resembles_date(cell) or not labelled)
-        suspect |= above and numeric and all(map(meanings, filled[1:])) and len(filled) > 2
+        if above and not ABOUT.match(_name(cell)):
+            suspect |= numeric and all(map(meanings, filled[1:])) and len(filled) > 2
     if suspect and cell == "":
         raise Fault("this row has values but no date", row.number)
     if suspect:
@@ -133,13 +179,15 @@ def _header(above: list[Row], first: Row, j: int) -> int:
             block.append(i)
     widest = max((len(above[i].cells) for i in block), default=0)
     block = [i for i in block if len(above[i].cells) >= min(widest, len(first.cells))]
-    named = [i for i in block if _name(above[i].at(j)) in DATE_NAMES]
+    named = [i for i in block if names_dates(above[i].at(j))]
     candidates = named + [i for i in block if not _is_numeric(above[i], j)]
     if not candidates:
         raise Fault("the data start here with no header above: add a row of names", first.number)
     for i in candidates:
         names = [text(cell) for k, cell in enumerate(above[i].cells) if k != j and cell != ""]
-        if (len(set(names)) > 1 or len(names) == 1) and not all(name[0] in "([" for name in names):
+        units = all(name[0] in "([" or UNIT.fullmatch(fold(name)) for name in names)
+        about = ABOUT.match(_name(above[i].at(j))) and i not in named
+        if (len(set(names)) > 1 or len(names) == 1) and not (units or about):
             return i
     return candidates[0]
 

@@ -13,6 +13,7 @@ MISSING |= {"#nv", "#n/d", "#n/b", "#н/д"}  # #N/A in Excel's other languages
 
 DRESS = re.compile(r"([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?[$€£¥%]?(-?)")
 PLAIN = re.compile(r"-?[0-9]+\.[0-9]+")
+CODE = re.compile(r"[^\W\d]|\d+(?:\.\d+){2}")  # such as v6230 or 1.1.30
 SYMBOLS = str.maketrans("−–’", "--'")
 
 
@@ -70,10 +71,10 @@ def is_label(column: Column) -> bool:
     filled = [cell for cell in column.cells if not is_missing(cell)]
     if not filled or any(meanings(cell) for cell in filled):
         return False
-    if len(filled) > 1 and len(set(filled)) == 1 and str(filled[0])[0].isalpha():
+    if len(filled) > 1 and len(set(filled)) == 1 and CODE.match(str(filled[0])):
         return True
-    if all(re.match(r"-?[\d.,]+ ", str(cell)) for cell in filled):
-        return False  # amounts with their units
+    if all(re.match(r"-?[\d.,]+[ (\[]", str(cell)) for cell in filled):
+        return False  # amounts with their units or remarks
     return not any(re.fullmatch(r"[=#].*|\D{0,4}\d[\d.,' ]*\D{0,4}", str(cell)) for cell in filled)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .cells import Cell, Fault, Row, Sheet
-from .dates import parse_date
+from .dates import DATES_WITHIN, FIVE_DIGITS, parse_date
 from .decoding import decode
 
 MAX_BYTES = 50_000_000
@@ -115,7 +115,9 @@ def _split(lines: Iterable[str], delimiter: str) -> Any:
 def _is_dated(line: str, delimiter: str) -> bool:
     """Whether this delimiter splits the line into a date and something else."""
     cells: list[str] = next(_split([line[:2000]], delimiter), [])
-    return len(cells) > 1 and any(parse_date(_clean(cell)) for cell in cells[:20])
+    filled = [cell for cell in map(_clean, cells[:DATES_WITHIN]) if cell != ""]
+    coded = any(FIVE_DIGITS.fullmatch(str(cell)) for cell in filled[:1])
+    return len(cells) > 1 and (coded or any(map(parse_date, filled)))
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
