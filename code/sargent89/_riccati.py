@@ -74,7 +74,7 @@ def newton(A: Array, C: Array, Q: Array, R: Array, W: Array) -> tuple[Array, Arr
     K = _first_gain(A, C, e, w)
     gap, settled = 1 - radius(A - K @ C), False
     for _ in range(200):
-        Z = _lyapunov_factor(A - K @ C, e - K @ w)
+        Z = lyapunov_factor(A - K @ C, e - K @ w)
         K, step, root, units = _improve(K, Z, A, C, e, w)
         if not np.isfinite(K).all():
             break
@@ -111,7 +111,7 @@ def _improve(
     return K + (change / sigma[keep]) @ U[:, keep].T / units, float(step), root, units
 
 
-def _lyapunov_factor(F: Array, B: Array) -> Array:
+def lyapunov_factor(F: Array, B: Array) -> Array:
     """Z with Z Z' = F Z Z' F' + B B', for a stable F."""
     for _ in range(64):
         if not abs(F).max() > 1e-17:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, wold
+from . import _checks, exact, wold
 from ._checks import Array
-from .economy import Economy, MeasurementErrors, StateSpace, check_pair, stacked
+from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, check_pair, stacked
 from .kalman import steady_state
 from .recursion import run
 
@@ -20,6 +20,9 @@ class Model:
         A, C: the transition and observation matrices given to the Kalman filter.
         K, S, V: the gain, the state's error covariance and the innovation covariance.
     """
+
+    economy: Economy
+    errors: MeasurementErrors
 
     def __init__(self, A: Array, C: Array, Q: Array, R: Array, W: Array) -> None:
         self.A, self.C = A, C
@@ -72,32 +75,75 @@ class Model:
         If V is singular, this is the density on the subspace where the innovations live, and
         data that leave that subspace are refused.
         """
+        e = self._standardised(z, x0)
+        squares = np.vdot(e, e) if e.ndim == 2 else np.einsum("...ti,...ti->...", e, e)
+        value = self._density(squares, e.shape[-2])
+        return value if e.ndim > 2 else float(value)
+
+    def log_densities(self, z: ArrayLike, x0: ArrayLike) -> Array:
+        """Each period's log density given the past, as (..., T). They sum to `loglike`."""
+        e = self._standardised(z, x0)
+        return self._density(np.einsum("...i,...i->...", e, e), 1)
+
+    def exact_loglike(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> float | Array:
+        """The log density of every number in z, by a filter whose gain varies over time.
+
+        Args:
+            z: the reported series, (T, m), with NaN for a missing observation. A leading axis
+                gives one value per sample. In both models the first row counts.
+            x0: the mean of the first state, before any of z is seen.
+            S0: its covariance: a matrix, a scalar times the identity, or ``"stationary"`` for
+                the long-run covariance of a stable economy.
+
+        In Model 1, x0 and S0 may describe ``(x, v)``. If they describe x alone, the first
+        error v is drawn independently from its stationary distribution.
+        """
+        value = self.exact_log_densities(z, x0, S0).sum(axis=-1)
+        return value if value.ndim else float(value)
+
+    def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
+        """Each period's log density given the past, as (..., T). They sum to `exact_loglike`."""
+        system, data = self.state_space, self._sample(z, shortest=1, missing=True)
+        A, Q = system.A, system.Q
+        start = self._start(x0, data, len(self.economy.A), len(A))
+        n = start.shape[-1]
+        if isinstance(S0, str):
+            if S0 != "stationary":
+                raise ValueError(f"S0 must be a covariance or 'stationary', but is {S0!r}")
+            S = exact.stationary("A", A[:n, :n], Q[:n, :n])
+        else:
+            S = _checks.numbers("S0", S0)
+            S = _checks.covariance("S0", S if S.ndim else S * np.eye(n), n)
+        if n < len(A):
+            S = block_diagonal(S, exact.stationary("D", A[n:, n:], Q[n:, n:]))
+            start = start @ np.eye(n, len(A))
+        return exact.log_densities(system, data, start, S)
+
+    def _density(self, squares: Array, periods: int) -> Array:
+        constant = len(self.steady.whitener) * math.log(2 * math.pi) + self.steady.log_det
+        if not np.isfinite(squares).all():
+            raise ValueError("z is too large for this model: the log likelihood overflows")
+        return -0.5 * (periods * constant + squares)
+
+    def _standardised(self, z: ArrayLike, x0: ArrayLike) -> Array:
+        """The innovations as independent standard normals, if the model allows the data."""
         data, start = self._prepare(z, x0)
         whitener, null = self.steady.whitener, self.steady.null
         if len(null):
-            slack = 1e-8 * (1 + np.abs(data).max(axis=-2, keepdims=True) @ np.abs(null).T)
-            outside = np.abs(self._filter(null, data, start)) > slack
-            if outside.any():
-                raise ValueError(
-                    "z is impossible under this model: its innovations are singular, and z breaks "
-                    f"one of its exact identities at innovation {np.argwhere(outside)[0, -2]}. "
-                    "Check x0, or allow for rounding with a positive variance (R2 in Model 2)"
-                )
-        e = self._filter(whitener, data, start)
-        T, rank = e.shape[-2:]
-        squares = np.vdot(e, e) if e.ndim == 2 else np.einsum("...ti,...ti->...", e, e)
-        value = -0.5 * (T * (rank * math.log(2 * math.pi) + self.steady.log_det) + squares)
-        if not np.isfinite(value).all():
-            raise ValueError("z is too large for this model: the log likelihood overflows")
-        return value if e.ndim > 2 else float(value)
+            exact.check_identities(self._filter(null, data, start), null, data)
+        return self._filter(whitener, data, start)
 
     def _filter(self, weights: Array, data: Array, start: Array) -> Array:
         """``weights @ innovation`` for every period."""
         closed_loop = self.A - self.K.dot(self.C)
         return run(closed_loop, self.K, -weights.dot(self.C), weights, data, start)
 
-    def _sample(self, z: ArrayLike, shortest: int) -> Array:
-        data, m = _checks.numbers("z", z), len(self.C)
+    def _sample(self, z: ArrayLike, shortest: int, missing: bool = False) -> Array:
+        try:
+            data, m = _checks.numbers("z", z, missing), len(self.C)
+        except ValueError as error:
+            hint = ". For missing observations, use the exact likelihood, which takes S0"
+            raise ValueError(f"{error}{hint if 'NaN' in str(error) else ''}") from None
         if data.ndim == 1 and m == 1:
             data = data[:, None]
         if data.ndim < 2 or data.shape[-1] != m:

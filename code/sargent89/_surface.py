@@ -1,0 +1,186 @@
+"""A log likelihood as a surface: climb it, and measure its slope and curvature."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._checks import Array
+
+NUDGE = 1e-5  # how far a finite difference moves the vector of log densities
+FLAT = 1e-4  # a singular value of the scaled scores below this counts as zero
+NO_BOUNDS = {"bfgs", "cg"}
+NO_GRADIENT = {"nelder-mead", "powell", "cobyla", "cobyqa"}
+METHODS = {"l-bfgs-b", "slsqp", "tnc"} | NO_BOUNDS | NO_GRADIENT
+
+
+class Shape(NamedTuple):
+    """The surface at a point, with each parameter measured in its own `units`."""
+
+    units: Array
+    scores: Array  # (T, k)
+    ridges: Array  # (k, j): the directions in which no period's density changes
+    directions: Array  # (k, r): those that matter and leave the bounds alone
+    curvature: Array  # (r, r): minus the Hessian along them
+    step: Array  # towards the peak, in the parameters' original units
+    rise: float  # what that step promises; infinite if this is no peak
+
+
+class Surface:
+    """The function `terms`, which gives a log density per period, inside a box."""
+
+    def __init__(
+        self, terms: Callable[[Array], Array], start: Array, low: Array, high: Array
+    ) -> None:
+        self.terms = terms
+        self.shape = terms(start).shape
+        room = np.minimum(start - low, high - start)
+        self.bounded = np.isfinite(room)
+        size = np.where(self.bounded & (room > 0), room, np.abs(start))
+        self.size = np.minimum(np.where(size > 0, size, 1), high - low)
+        # Stop a hair short of each bound, since many models do not exist on it.
+        self.low, self.high = low + 1e-8 * self.size, high - 1e-8 * self.size
+        self.steps = 1e-6 * self.size
+
+    def __call__(self, x: Array) -> Array:
+        """The log densities; minus infinity where there is no model, or it rules out the data."""
+        if ((self.low <= x) & (x <= self.high)).all():
+            try:
+                return self.terms(x)
+            except (ValueError, ArithmeticError):
+                pass
+        return np.full(self.shape, -np.inf)
+
+    def clip(self, x: Array) -> Array:
+        return np.clip(x, self.low, self.high)
+
+    def on_bound(self, x: Array) -> Any:
+        return (x == self.low) | (x == self.high)
+
+    def scores(self, x: Array) -> tuple[Array, Array]:
+        """Each period's gradient, in units that give a column length one, and those units."""
+        here = self(x)
+        slopes = np.column_stack([self._slope(x, here, i) for i in range(len(x))])
+        lengths = np.linalg.norm(slopes, axis=0)
+        units = np.where(lengths > 0, 1 / lengths, self.size)
+        return slopes * units, units
+
+    def _slope(self, x: Array, here: Array, i: int) -> Array:
+        """One column of scores, with the step adjusted until its effect is near `NUDGE`."""
+        longest = (0.1 if self.bounded[i] else 1e12) * max(self.size[i], 1e-3 * abs(x[i]))
+        wanted = NUDGE * max(1, 1e-3 * float(np.linalg.norm(here)))
+        h, axis = self.steps[i], np.eye(len(x))[i]
+        for _ in range(20):
+            up, down = self(x + h * axis), self(x - h * axis)
+            sides = [side for side in (up - here, here - down) if np.isfinite(side).all()]
+            if not sides:
+                h = longest = h / 10
+                continue
+            effect = max(float(np.linalg.norm(side)) for side in sides)
+            if wanted / 10 < effect < 10 * wanted:
+                self.steps[i], slope = h, np.mean(sides, axis=0)
+                # Densities that move the same way on both sides have no slope, only a bend.
+                return slope / h * (np.linalg.norm(slope) > effect / 2)
+            if effect < wanted and h >= longest:
+                break
+            h = min(longest, h * np.clip(wanted / max(effect, 1e-300), 1e-3, 1e3) ** 0.8)
+        return np.zeros_like(here)
+
+    def climb(self, x: Array, method: str, options: Mapping[str, Any]) -> Array:
+        """One run of a SciPy optimiser, on parameters scaled by their precision at x."""
+        from scipy.optimize import Bounds, minimize
+
+        units = self.scores(x)[1]
+        units = np.where(self.bounded, np.minimum(units, np.maximum(self.size, abs(x))), units)
+        base, best, gain = self(x), x, 0.0
+
+        def loss(y: Array) -> float:
+            nonlocal best, gain
+            point = x + y * units if method in NO_BOUNDS else self.clip(x + y * units)
+            value = float((self(point) - base).sum())
+            if value > gain:
+                best, gain = point, value
+            # A cliff would make the line search give up, so a steep fall is softened.
+            return -value if value > 0 else float(np.log1p(min(-value, 1e6)))
+
+        box = Bounds((self.low - x) / units, (self.high - x) / units)
+        defaults = {"ftol": 1e-11, "gtol": 1e-4, "eps": 1e-6, "maxcor": 30, "maxiter": 100}
+        minimize(
+            loss,
+            np.zeros_like(x),
+            method=method,
+            bounds=None if method in NO_BOUNDS else box,
+            options={**(defaults if method == "l-bfgs-b" else {}), **options},
+        )
+        return best
+
+    def settle(self, x: Array) -> Array:
+        """Put on its bound a parameter that is all but there, or free one that is trapped.
+
+        The slope at a standard deviation of zero is zero whether or not that is a peak, so
+        points further in are tried as well.
+        """
+        x, height = x.copy(), self(x).sum()
+        for i in np.flatnonzero(self.bounded):
+            lower = x[i] - self.low[i] < self.high[i] - x[i]
+            bound, inward = (self.low[i], 1) if lower else (self.high[i], -1)
+            if abs(x[i] - bound) > 0.01 * self.size[i]:
+                continue
+            for distance in 0, 1e-4, 1e-3, 0.01, 0.1, 0.5:
+                trial = x.copy()
+                trial[i] = bound + inward * distance * self.size[i]
+                value = self(trial).sum()
+                if value > height + (1e-6 if distance else -1e-7):
+                    x, height = trial, value
+        return x
+
+    def examine(self, x: Array) -> Shape:
+        """What is identified at x, the curvature there, and how far off the peak is."""
+        scores, units = self.scores(x)
+        _, sigma, Vt = np.linalg.svd(np.linalg.qr(scores, mode="r"))
+        ridges = Vt[np.count_nonzero(sigma > FLAT) :].T
+        movable = ~self.on_bound(x) & scores.any(axis=0)
+        _, sigma, Vt = np.linalg.svd(scores * movable, full_matrices=False)
+        directions = Vt[sigma > FLAT].T * movable[:, None]
+        moves = directions * units[:, None]
+        curvature, slope = self._curvature(x, moves), scores.sum(axis=0) @ directions
+        if not np.isfinite(curvature).all():
+            return Shape(units, scores, ridges, directions, curvature, 0 * x, np.inf)
+        values, vectors = np.linalg.eigh(curvature)
+        step = vectors @ (slope @ vectors / np.maximum(abs(values), 1e-12))
+        rise = float(slope @ step) / 2 if (values > 0).all() else np.inf
+        return Shape(units, scores, ridges, directions, curvature, moves @ step, rise)
+
+    def _curvature(self, x: Array, moves: Array) -> Array:
+        """Minus the Hessian along the columns of `moves`, by central differences."""
+        room = np.minimum(x - self.low, self.high - x)[:, None]
+        reach = np.where(moves == 0, np.inf, room / abs(moves))
+        h = np.minimum(0.01, 0.02 * reach.min(axis=0))
+        here = self(x)
+
+        def bend(step: Array) -> float:
+            return float((2 * here - self(x + step) - self(x - step)).sum())
+
+        result = np.zeros((len(h), len(h)))
+        for i, move in enumerate(moves.T):
+            for _ in range(6):  # a step that changes the height by much is too long
+                result[i, i] = bend(h[i] * move)
+                if not 0.01 < abs(result[i, i]) < np.inf:
+                    break
+                h[i] /= 10
+            else:
+                result[i, i] = np.nan
+        steps = (moves * h).T
+        for i, j in zip(*np.tril_indices(len(h), -1), strict=True):
+            both = bend(steps[i] + steps[j])
+            result[i, j] = result[j, i] = (both - result[i, i] - result[j, j]) / 2
+        return result / h / h[:, None]
+
+    def advance(self, x: Array, step: Array) -> Array:
+        """The longest of step, step / 2, ... that leads uphill."""
+        height = self(x).sum()
+        for k in range(12):
+            trial = self.clip(x + step / 2**k)
+            if self(trial).sum() > height:
+                return trial
+        return x
