@@ -1,5 +1,8 @@
 """Corrections to what Jupyter Book and its theme put in a page."""
 
+from typing import Any
+from urllib.parse import urlsplit
+
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -22,7 +25,27 @@ def follow_system_colours(app: Sphinx, config: Config) -> None:
     config.html_context.setdefault("default_mode", "auto")
 
 
+def link_to_repository(app: Sphinx, config: Config) -> None:
+    """Binder and Colab open a public repository, so they are offered only once there is one."""
+    options = config.html_theme_options
+    if url := options.get("repository_url"):
+        options["use_repository_button"] = True
+        launch = options.setdefault("launch_buttons", {})
+        launch["notebook_interface"] = "jupyterlab"
+        launch["binderhub_url"] = launch.get("binderhub_url") or "https://mybinder.org"
+        if urlsplit(url).hostname == "github.com":  # Colab knows no other host
+            launch["colab_url"] = "https://colab.research.google.com"
+
+
+def list_references(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Docutils gives each reference a deprecated role, which screen readers do not count."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     drop_sphinx_thebe(app)
     app.connect("config-inited", follow_system_colours)
+    app.connect("config-inited", link_to_repository)
+    app.connect("html-page-context", list_references)
     return {"parallel_read_safe": True}
