@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given
+from scipy.stats import multivariate_normal
 
 from sargent89 import Economy, MeasurementErrors, Model1, Model2, geweke, simulate, table1
 from sargent89.agency import AgencyFilter, MistakenAgency
@@ -74,6 +75,9 @@ def test_a_mistaken_agencys_likelihood_agrees_with_brute_force(seed):
     assert last_loglike(model, z, np.zeros(len(model.A))) == pytest.approx(
         last_density(reports, z), rel=1e-8
     )
+    first = multivariate_normal(cov=reports[: 5 * m, : 5 * m]).logpdf(z[:5].ravel())
+    exact = model.exact_loglike(z[:5], np.zeros(len(model.A)), "stationary")
+    assert exact == pytest.approx(first, rel=1e-8)
 
 
 def test_a_correct_belief_gives_model_2():
@@ -101,6 +105,7 @@ def test_bad_arguments():
         (lambda: MistakenAgency(*pair, pair), "believed must be a Model2"),
         (lambda: MistakenAgency(*pair, one_series), "economy's 3 series"),
         (lambda: MistakenAgency(*pair, h.model).loglike(np.zeros((5, 3)), [0]), "x0 must have"),
+        (lambda: MistakenAgency(*pair, h.model).exact_loglike(np.eye(3), [0, 0], 1), r"\(7,\)"),
         (lambda: h.apply(np.zeros((5, 2))), "3 columns"),
         (lambda: h.apply(np.full((5, 3), np.nan)), "z contains NaN"),
         (lambda: h.apply(np.zeros((5, 3)), [0]), "x0 must have"),

@@ -62,7 +62,8 @@ class MistakenAgency(Model):
     The data come from `economy` and `errors`. The agency treats them as `believed` would, and
     reports with that model's G and R2. The state is ``(x, v, p)``, with p that of `AgencyFilter`.
     All the methods of `Model2` apply. If the believed economy has as many states as the true
-    one, `x0` may hold x alone: the errors then start at zero, and the agency at the truth.
+    one, the `x0` of `loglike` may hold x alone: the errors then start at zero, and the agency at
+    the truth.
 
     Attributes:
         filter: the `AgencyFilter` that turns collected data into reports.
@@ -89,6 +90,11 @@ class MistakenAgency(Model):
     def state_space(self) -> StateSpace:
         """The reports, with the state ``(x, v, p)``."""
         return StateSpace(self.A, self.C, self._Q, self.believed.R2)
+
+    def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
+        """As for any model, but x0 and S0 must describe all of ``(x, v, p)``: p depends on x."""
+        self._start(x0, self._sample(z, shortest=1, missing=True), len(self.A))
+        return super().exact_log_densities(z, x0, S0)
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
         data, n = self._sample(z, shortest=1), len(self.economy.A)
