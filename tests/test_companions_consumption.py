@@ -134,6 +134,17 @@ def test_size_of_the_exogenous_test():
     assert np.mean([f.test.statistic for f in fits]) == pytest.approx(5, abs=3 * np.sqrt(10 / 150))
 
 
+def test_size_and_standard_errors_of_the_endogenous_estimator():
+    n = 200
+    samples = simulate_var(endogenous_var(C, D, B, ALPHA), V, 1000, n).cumsum(axis=1)
+    fits = [fit_endogenous(*v.T, 2, alpha=ALPHA) for v in samples]
+    assert {f.test.df for f in fits} == {5}
+    assert np.mean([f.test.statistic for f in fits]) == pytest.approx(5, abs=3 * np.sqrt(10 / n))
+    t = np.array([(f.B - B) / f.B_error for f in fits])
+    assert t.mean() == pytest.approx(0, abs=3 / np.sqrt(n))
+    assert t.std() == pytest.approx(1, abs=3 / np.sqrt(2 * n))
+
+
 @pytest.mark.parametrize("fit", [fit_exogenous, fit_endogenous])
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_units_do_not_matter(fit, unit):

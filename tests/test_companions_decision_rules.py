@@ -104,6 +104,15 @@ def test_equations_5_and_7():
     assert_allclose(decision_rule(f, [0, 1 + g, 0, -g], 1).H_yz, [[0, h[0], 0, h[1]]], atol=1e-14)
 
 
+@given(st.lists(st.floats(0.05, 1), min_size=2, max_size=4), st.floats(0.1, 300))
+def test_time_to_build_makes_the_last_momentum_negative(psi, c):
+    """The criterion (24) cannot give the positive coefficient that Table 2 prints."""
+    f = Frictions.from_costs(1, np.sqrt(c) * np.convolve([1, -1], psi), B)
+    A = np.polynomial.Polynomial([1, *f.A.ravel()])
+    assert f.momentum[-1].item() == pytest.approx(-c * psi[0] * psi[-1] * A(B) * A(1))
+    assert f.momentum[-1].item() < 0
+
+
 def test_strong_feedback_gives_the_least_explosive_rule():
     """With x[t] = phi y[t-1] and m = 1, the rule y[t] = mu y[t-1] solves a quadratic."""
     root, phi = 0.8, -6.0
