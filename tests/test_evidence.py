@@ -14,7 +14,7 @@ GROWTH = growth_rates(LEVELS)
 
 def cells(table):
     rows = [line.replace("−", "-").split(" | ") for line in table.text.splitlines()[2:]]
-    return {label: [float(value) for value in values] for label, *values in rows}
+    return {label: [float(value.lstrip("< ")) for value in values] for label, *values in rows}
 
 
 def reference(y, columns, **options):
@@ -34,7 +34,7 @@ def test_both_tests_look_in_the_direction_of_their_label(names):
     shown = cells(timing_table(GROWTH, 2))
     for name, fit in ("Granger", granger), ("Sims", sims):
         test = fit.f_test(np.eye(len(fit.params))[1:3])
-        expected = [round(test.fvalue, 3), round(float(test.pvalue), 5), fit.nobs]
+        expected = [round(test.fvalue, 3), round(max(float(test.pvalue), 1e-5), 5), fit.nobs]
         assert shown[f"{names[0]} → {names[1]} ({name})"] == expected
 
 

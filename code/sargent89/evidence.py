@@ -33,8 +33,9 @@ def timing_table(pair: "pd.DataFrame", lags: int = 4) -> Html:
     for cause, effect in (x, y), (y, x):
         granger = granger_test(cause, effect, lags)
         fit, sims = sims_test(cause, effect, lags, lags, newey_west=lags)
-        rows += [[granger.F, granger.p, granger.df[1] + 2 * lags + 1], [sims.F, sims.p, fit.n]]
-        labels += [f"{cause.name} → {effect.name} ({test})" for test in ("Granger", "Sims")]
+        for test, n in (granger, granger.df[1] + 2 * lags + 1), (sims, fit.n):
+            rows.append([test.F, test.p if test.p >= 1e-5 else "< 0.00001", n])
+        labels += [f"{cause.name} → {effect.name} ({name})" for name in ("Granger", "Sims")]
     caption = f"Tests of no Granger causality, {pair.index[0]} to {pair.index[-1]}. Lags: {lags}"
     return table(rows, labels, ["F", "p", "periods used"], caption, [".3f", ".5f", "d"])
 
