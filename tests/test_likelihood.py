@@ -124,6 +124,15 @@ def test_a_vague_first_state_does_not_swamp_tiny_typos():
     assert model.exact_loglike(z, [0, 0], 1e8) == pytest.approx(float(total), rel=1e-8)
 
 
+@pytest.mark.parametrize("shape", [(0,), (1,), (700,), (3, 100)])
+def test_a_batch_of_any_size_gives_each_sample_its_own_likelihood(shape):
+    rng, raw = np.random.default_rng(0), Model1(*table1())
+    z, x0 = rng.standard_normal((*shape, 81, 3)), rng.standard_normal((*shape, 2))
+    expected = [raw.loglike(z[i], x0[i]) for i in np.ndindex(shape)]
+    assert_allclose(raw.loglike(z, x0), np.reshape(expected, shape))
+    assert_allclose(raw.log_densities(z, x0).sum(axis=-1), np.reshape(expected, shape))
+
+
 def test_a_batch_may_have_different_gaps_and_first_states():
     raw, z = Model1(*table1()), simulate(*table1(), 500, 6).measured.copy()
     z[1, 4], z[4, 4], z[2, 9, 1], z[5] = np.nan, np.nan, np.nan, np.nan

@@ -24,10 +24,10 @@ def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
         array = array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
-    if np.ma.isMaskedArray(value):
+    if type(value) is not np.ndarray and np.ma.isMaskedArray(value):
         array = np.where(np.ma.getmaskarray(value), np.nan, array)
     good = ~np.isinf(array) if missing else np.isfinite(array)
-    if not good.all():
+    if np.count_nonzero(good) < good.size:  # on a small array, much quicker than all()
         index = tuple(int(i) for i in np.argwhere(~good)[0])
         place = f" at index {list(index)}" if index else ""
         raise ValueError(

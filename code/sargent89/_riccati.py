@@ -1,4 +1,4 @@
-"""Two solvers for the Riccati equation (A1): one quick, and one for the hard cases."""
+"""Solvers for the Riccati equation (A1): quick ones, by size, and one for the hard cases."""
 
 import numpy as np
 
@@ -35,6 +35,29 @@ def factor(V: Array) -> Array:
     # Fix the signs, so that a seeded simulation is the same under every LAPACK.
     vectors = vectors * np.copysign(1, np.sqrt(np.arange(2, len(V) + 2)) @ vectors)
     return scale[:, None] * vectors * np.sqrt(values[keep][::-1])
+
+
+def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | None:
+    """Read S from the stable eigenvectors of the pencil ``M - root L`` of the dual control problem.
+
+    This takes the fewest calls, which is what counts in a small system. It gives up unless
+    the roots of A - K C are well inside the unit circle. The result is otherwise unchecked.
+    """
+    n = len(A)
+    x, y, u = slice(n), slice(n, 2 * n), slice(2 * n, None)
+    M = np.eye(2 * n + len(C))
+    L = M.copy()
+    M[x, x], M[y, x], M[u, x] = A.T, -Q, W.T
+    M[x, u], M[y, u], M[u, u] = C.T, -W, R
+    L[y, y], L[u, y], L[u, u] = A, -C, 0
+    # M and L may both be singular. This matrix has the eigenvalues 1 / (1 + root).
+    values, vectors = np.linalg.eig(np.linalg.solve(M + L, L)[: 2 * n, : 2 * n])
+    stable = [i for i, value in enumerate(values.tolist()) if abs(1 - value) < 0.99 * abs(value)]
+    if len(stable) != n:
+        return None
+    basis = vectors.take(stable, axis=1)
+    S = basis[y].dot(np.linalg.inv(basis[x])).real
+    return (S + S.T) / 2
 
 
 def doubling(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array:
@@ -116,11 +139,13 @@ def lyapunov_factor(F: Array, B: Array) -> Array:
     for _ in range(64):
         if not abs(F).max() > 1e-17:
             break
-        B = np.hstack([B, F @ B])
-        if B.shape[1] > 4 * len(F) + 32:
-            B = np.linalg.qr(B.T, mode="r").T
-        F = F @ F
-    return np.linalg.qr(B.T, mode="r").T if B.shape[1] > len(F) else B
+        B, F = narrow(np.concatenate([B, F.dot(B)], axis=1), 4 * len(F) + 32), F.dot(F)
+    return narrow(B, len(F))
+
+
+def narrow(B: Array, limit: int) -> Array:
+    """B, or if it has more columns than `limit`, a square matrix with the same B B'."""
+    return np.linalg.qr(B.T, mode="r").T if B.shape[1] > limit else B
 
 
 def _first_gain(A: Array, C: Array, e: Array, w: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._checks import Array
-from ._riccati import MARGIN, factor, lyapunov_factor, radius
+from ._riccati import MARGIN, factor, lyapunov_factor, narrow, radius
 from .economy import StateSpace
 from .recursion import run
 
@@ -99,9 +99,7 @@ def _step(A: Array, C: Array, e: Array, w: Array, Z: Array, largest: Array) -> S
         sizes = np.linalg.svd(U[:, :rank] * units[:, None], compute_uv=False)
     constant = rank * math.log(2 * math.pi) + 2 * float(np.log(sigma[:rank] * sizes).sum())
     turned, U = ahead.dot(Vt.T), U.T / units
-    Z = np.concatenate([turned[:, rank:], e], axis=1)
-    if Z.shape[1] > 2 * len(A) + 8:
-        Z = np.linalg.qr(Z.T, mode="r").T
+    Z = narrow(np.concatenate([turned[:, rank:], e], axis=1), 2 * len(A) + 8)
     return Step(U[:rank] / sigma[:rank, None], turned[:, :rank], U[rank:], constant, Z)
 
 

@@ -1,5 +1,6 @@
 """The steady-state Kalman filter of Appendix A."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike
 from . import _checks, _riccati
 from ._checks import Array
 from ._riccati import NoStableFilterError
+
+SMALL = 4  # with more states than this, doubling is quicker than finding eigenvectors
 
 
 class SteadyState(NamedTuple):
@@ -67,28 +70,20 @@ def kfilter(
 def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyState:
     """`kfilter` for arrays that are already checked. Here V may be singular.
 
-    Doubling is tried first. If its answer fails a check, Newton's method takes over.
+    The quick solvers are tried first. If their answers fail a check, Newton's method takes over.
     """
+    system = A, C, Q, R, W
     with np.errstate(all="ignore"):
         try:
-            S = _riccati.doubling(A, C, Q, R, W)
-            CS = C.dot(S)
-            V = CS.dot(C.T) + R
-            root = np.linalg.cholesky(V)
-            whitener = np.linalg.inv(root)
-            pivots = root.diagonal()
-            K_root = (A.dot(CS.T) + W).dot(whitener.T)
-            K = K_root.dot(whitener)
-            spread = Q + A.dot(S).dot(A.T)
-            scale = np.sqrt(spread.diagonal())
-            residual = spread - K_root.dot(K_root.T) - S
-            if (
-                min((pivots * pivots / V.diagonal()).tolist()) > 1e-6
-                and (abs(residual) <= 1e-12 * scale * scale[:, None]).all()
-                and _riccati.radius(A - K.dot(C)) < 1 - 1e-6
-            ):
-                log_det = 2 * sum(np.log(pivots).tolist())
-                return SteadyState(K, S, (V + V.T) / 2, root, whitener, log_det, root[:0])
+            S = _riccati.eigenvectors(*system) if len(A) <= SMALL else None
+            if S is not None and (solution := _verified(S, *system)):
+                return solution
+        except np.linalg.LinAlgError:
+            pass
+        try:
+            solution = _verified(_riccati.doubling(*system), *system)
+            if solution and _riccati.radius(A - solution.K.dot(C)) < 1 - 1e-6:
+                return solution
         except np.linalg.LinAlgError:
             pass
         K, Z, root, units = _riccati.newton(A, C, Q, R, W)
@@ -102,3 +97,23 @@ def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyStat
     log_det = 2 * float(np.log(sigma).sum() + log_volume)
     whitener = (basis / sigma).T / units
     return SteadyState(K, Z @ Z.T, root @ root.T, root, whitener, log_det, rest.T / units)
+
+
+def _verified(S: Array, A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyState | None:
+    """The steady state, if S solves (A1) to rounding and V is far from singular."""
+    if not min(S.diagonal().tolist()) >= 0:
+        return None
+    CS = C.dot(S)
+    V = CS.dot(C.T) + R
+    root = np.linalg.cholesky(V)
+    pivots = root.diagonal().tolist()
+    if not all(p * p > 1e-6 * v for p, v in zip(pivots, V.diagonal().tolist(), strict=True)):
+        return None
+    whitener = np.linalg.inv(root)
+    K_root = (A.dot(CS.T) + W).dot(whitener.T)
+    spread = Q + A.dot(S).dot(A.T)
+    scale = np.sqrt(1e-12 * spread.diagonal())
+    if np.count_nonzero(abs(spread - K_root.dot(K_root.T) - S) <= scale * scale[:, None]) < S.size:
+        return None
+    V, log_det = root.dot(root.T), 2 * sum(map(math.log, pivots))
+    return SteadyState(K_root.dot(whitener), S, V, root, whitener, log_det, root[:0])

@@ -12,6 +12,8 @@ from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, che
 from .kalman import steady_state
 from .recursion import run
 
+BATCH = 2**16  # numbers filtered at once, which bounds the memory that many samples take
+
 
 class Model:
     """What both agencies share: the system (16) or (26), and all that follows from it.
@@ -35,8 +37,12 @@ class Model:
         raise NotImplementedError
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
-        """Check a sample and its first state, and return them as the filter takes them."""
+        """Check a sample and its first state, and return them as arrays."""
         raise NotImplementedError
+
+    def _signal(self, data: Array) -> Array:
+        """What the filter reads."""
+        return data
 
     def wold(self, lags: int) -> Array:
         """The Wold coefficients (19) or (29), as (lags, variable, innovation).
@@ -75,14 +81,21 @@ class Model:
         If V is singular, this is the density on the subspace where the innovations live, and
         data that leave that subspace are refused.
         """
-        e = self._standardised(z, x0)
-        squares = np.vdot(e, e) if e.ndim == 2 else np.einsum("...ti,...ti->...", e, e)
-        value = self._density(squares, e.shape[-2])
-        return value if e.ndim > 2 else float(value)
+        data, start = self._prepare(z, x0)
+        if data.ndim == 2:
+            e = self._standardised(data, start)
+            return float(self._density(np.vdot(e, e), len(e)))
+        samples = data.reshape(-1, *data.shape[-2:])
+        starts = np.broadcast_to(start, (*data.shape[:-2], len(self.A))).reshape(-1, len(self.A))
+        values, step = np.empty(len(samples)), max(1, BATCH // math.prod(data.shape[-2:]))
+        for i in range(0, len(samples), step):
+            e = self._standardised(samples[i : i + step], starts[i : i + step])
+            values[i : i + step] = self._density(np.einsum("sti,sti->s", e, e), e.shape[1])
+        return values.reshape(data.shape[:-2])
 
     def log_densities(self, z: ArrayLike, x0: ArrayLike) -> Array:
         """Each period's log density given the past, as (..., T). They sum to `loglike`."""
-        e = self._standardised(z, x0)
+        e = self._standardised(*self._prepare(z, x0))
         return self._density(np.einsum("...i,...i->...", e, e), 1)
 
     def exact_loglike(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> float | Array:
@@ -121,13 +134,12 @@ class Model:
 
     def _density(self, squares: Array, periods: int) -> Array:
         constant = len(self.steady.whitener) * math.log(2 * math.pi) + self.steady.log_det
-        if not np.isfinite(squares).all():
+        if not (np.isfinite(squares).all() if squares.ndim else math.isfinite(squares)):
             raise ValueError("z is too large for this model: the log likelihood overflows")
         return -0.5 * (periods * constant + squares)
 
-    def _standardised(self, z: ArrayLike, x0: ArrayLike) -> Array:
+    def _standardised(self, data: Array, start: Array) -> Array:
         """The innovations as independent standard normals, if the model allows the data."""
-        data, start = self._prepare(z, x0)
         whitener, null = self.steady.whitener, self.steady.null
         if len(null):
             exact.check_identities(self._filter(null, data, start), null, data)
@@ -136,7 +148,7 @@ class Model:
     def _filter(self, weights: Array, data: Array, start: Array) -> Array:
         """``weights @ innovation`` for every period."""
         closed_loop = self.A - self.K.dot(self.C)
-        return run(closed_loop, self.K, -weights.dot(self.C), weights, data, start)
+        return run(closed_loop, self.K, -weights.dot(self.C), weights, self._signal(data), start)
 
     def _sample(self, z: ArrayLike, shortest: int, missing: bool = False) -> Array:
         try:
@@ -203,12 +215,14 @@ class Model1(Model):
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
         data = self._sample(z, shortest=2)
         start = self._start(x0, data, len(self.economy.A), len(self.A))
-        if self.errors.H is None:
-            return data[..., 1:, :] - data[..., :-1, :] @ self._D.T, start
-        if start.shape[-1] < len(self.A):
+        if self.errors.H is not None and start.shape[-1] < len(self.A):
             v = (data[..., 0, :] - start @ self.economy.C.T) @ np.linalg.pinv(self.errors.H).T
             start = np.concatenate([start + np.zeros_like(v[..., :1]), v], axis=-1)
-        return data[..., 1:, :], start
+        return data, start
+
+    def _signal(self, data: Array) -> Array:
+        expected = data[..., :-1, :] @ self._D.T
+        return np.subtract(data[..., 1:, :], expected, out=expected)
 
 
 class Model2(Model):

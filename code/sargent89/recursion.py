@@ -1,8 +1,13 @@
 """Run a linear system through time without a Python loop over the periods."""
 
+import math
+
 import numpy as np
 
 from ._checks import Array
+
+FEW = 256  # with no more rows than this, the number of calls is all that counts
+CACHE = 2**14  # numbers in a temporary array, few enough to stay close to the processor
 
 
 def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
@@ -12,6 +17,10 @@ def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
     cut into blocks of periods, each of which is one step of a wider system.
     """
     *batch, T, k = u.shape
+    if not batch and 0 < T <= FEW:
+        x = np.concatenate([x0.reshape(1, -1), u[:-1].dot(B.T)])
+        _double(F.T, x, 1)
+        return x.dot(C.T) + u.dot(D.T)
     m, span = len(C), 1
     if u.size > 200 * k:
         while 2 * span <= T and 2 * span * min(k, m) <= 32 and span * k * m <= 200:
@@ -20,14 +29,18 @@ def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
     blocks = -(-T // span)
     if blocks * span > T:
         u = np.concatenate([u, np.zeros((*batch, blocks * span - T, k))], axis=-2)
-    samples = int(np.prod(batch)) if batch else 1
+    samples = math.prod(batch)
     u = u.reshape(samples * blocks, span * k)
     x = np.empty((blocks, samples, len(F)))
     x[:1] = x0.reshape(-1, len(F))
     x[1:] = u.dot(B.T).reshape(samples, blocks, len(F)).transpose(1, 0, 2)[:-1]
     _accumulate(F.T, x)
     x = x.transpose(1, 0, 2).reshape(samples * blocks, len(F))
-    y = np.concatenate([x, u], axis=1).dot(np.concatenate([C, D], axis=1).T)
+    y, weights = np.empty((len(x), len(C))), np.concatenate([C, D], axis=1).T
+    step = max(256, CACHE // len(weights))
+    for i in range(0, len(x), step):
+        rows = slice(i, i + step)
+        np.concatenate([x[rows], u[rows]], axis=1).dot(weights, out=y[rows])
     return y.reshape(*batch, blocks * span, m)[..., :T, :]
 
 
@@ -43,11 +56,8 @@ def _two_steps(F: Array, B: Array, C: Array, D: Array) -> tuple[Array, Array, Ar
 def _accumulate(P: Array, x: Array) -> None:
     """Replace x[t] by x[t] + x[t-1] P + x[t-2] P**2 + ..., in place. x is (T, samples, n)."""
     T, samples, n = x.shape
-    if T * samples <= 256:  # few numbers: make as few calls as possible
-        flat, shift = x.reshape(T * samples, n), samples
-        while 0 < shift < len(flat):
-            flat[shift:] += flat[:-shift].dot(P)
-            P, shift = P.dot(P), 2 * shift
+    if T * samples <= FEW:
+        _double(P, x.reshape(T * samples, n), samples)
     elif T <= 16 or samples >= 200:  # each period is work enough for a call
         for t in range(1, T):
             x[t] += x[t - 1].dot(P)
@@ -56,6 +66,14 @@ def _accumulate(P: Array, x: Array) -> None:
         _accumulate(P.dot(P), odd)
         x[1::2] = odd
         x[2::2] += _times(odd[: (T - 1) // 2], P)
+
+
+def _double(P: Array, x: Array, shift: int) -> None:
+    """`_accumulate` for rows that are `shift` apart, reaching twice as far back at each step."""
+    while 0 < shift < len(x):
+        later = x[shift:]
+        later += x[:-shift].dot(P)
+        P, shift = P.dot(P), 2 * shift
 
 
 def _times(x: Array, P: Array) -> Array:
