@@ -225,6 +225,22 @@ def test_code_pages(read, page, name):
     )
 
 
+def test_letters_lost_before_reading_are_reported(read):
+    def mangled(content, encoding):
+        return content.encode(encoding).decode("utf-8", "replace")
+
+    names, spaced = "date;Löhne\n2001;1\n2002;2", "date;x\n2001;1\xa0234,5\n2002;2"
+    with pytest.warns(UserWarning, match="already lost"):
+        assert read(mangled(names, "cp1252"), warnings=None).iloc[:, 0].tolist() == [1, 2]
+    for content, options in [
+        (mangled(names, "cp1252"), {"columns": ["Löhne"]}),
+        (mangled(names, "utf-16"), {}),
+        (mangled(spaced, "cp1252"), {}),
+    ]:
+        with pytest.raises(DataFileError, match="already lost.*as UTF-8"):
+            read(content, **options)
+
+
 def test_what_had_to_be_supposed_is_said(read):
     with pytest.warns(UserWarning, match="read as cp1252.*cp1250.*Spotřeba"):
         read("date,Spotřeba\n2001,1\n2002,2".encode("cp1250"), warnings=None)

@@ -15,6 +15,7 @@ import numpy as np
 
 from .cells import Fault, Sheet, quoted
 from .choosing import choose_columns, choose_sheet
+from .decoding import LOST
 from .layout import Table, find_table
 from .numbers import to_floats
 from .periods import MONTHS_IN, to_periods, with_centuries
@@ -87,12 +88,13 @@ def read_series(
         values = to_floats(series, decimal, _usual_decimal(chosen, table))
     except Fault as fault:
         row = f", row {fault.row}" if fault.row else ""
-        raise DataFileError(f"{place}{row}: {fault}.".replace("?.", "?")) from None
+        lost = f". In this file {LOST}" if "\ufffd" in str(fault) and str(fault) != LOST else ""
+        raise DataFileError(f"{place}{row}: {fault}{lost}.".replace("?.", "?")) from None
     names = [column.name for column in series]
     if century_doubt:
         warnings.warn(f"{place}: {century_doubt}.", stacklevel=2)
     if chosen.doubt and not "".join(names).isascii():
-        warnings.warn(f"{place}: {chosen.doubt}. If a name is wrong, pass encoding.", stacklevel=2)
+        warnings.warn(f"{place}: {chosen.doubt}.", stacklevel=2)
 
     import pandas as pd
 

@@ -37,15 +37,22 @@ TWO_BYTE = {
     "cp936": rb"(?:[\0-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*+",
     "cp950": rb"(?:[\0-\x7f]|[\xa1\xa4-\xc6][\x40-\xfe])*+",
 }
+LOST = (
+    "some letters were already lost (\ufffd), as when a file in another encoding is uploaded as "
+    "text. Save the original as UTF-8 or as a workbook"
+)
 PUNCTUATION = re.compile(r"[\xa0€£¥©®°±§·«»–—‘’“”„…•№²]")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and a sentence of doubt if its code page could not be told for certain."""
+    if data.startswith(2 * "\ufffd".encode()) and b"\0" in data:  # what is left of UTF-16
+        raise Fault(LOST)
     marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     try:
-        return data.decode(known or "utf-8"), ""
+        content = data.decode(known or "utf-8")
+        return content, LOST if "\ufffd" in content else ""
     except LookupError:
         raise Fault(f"encoding={encoding!r} is not an encoding that Python knows") from None
     except UnicodeDecodeError as error:
@@ -62,6 +69,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     if others:
         other = words.decode(others[0])
         doubt += f" (in {others[0]} it has {quoted(other)})"
+    doubt += ". If a name is wrong, pass encoding"
     return data.decode(page, "replace"), "" if len(readings) == 1 else doubt
 
 
