@@ -3,8 +3,10 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import minimize
 from scipy.stats import norm
 from statsmodels.regression.linear_model import OLS
+from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.arima.model import ARIMA
 
 from sargent89 import Economy, MeasurementErrors, Model1, Model2, growth_economy, simulate, table1
@@ -120,6 +122,24 @@ def test_model_2_identifies_the_size_of_changes_in_consumption_but_not_f():
     closed_form = np.sqrt(np.mean(np.diff(z[:, 1], prepend=0) ** 2))
     assert size.value == pytest.approx(closed_form, rel=1e-4)
     assert size.standard_error == pytest.approx(closed_form / np.sqrt(2 * len(z)), rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_peak_of_a_badly_wrong_model_is_found(seed):
+    def wrong(f, sigma):
+        economy = growth_economy(f, sigma)
+        return Model2(economy, table1()[1], G=economy.C[1:])
+
+    z = simulate(*table1(), 801, seed=seed).measured[1:, 1:]
+    fit = estimate(wrong, z, [0, 0], {"f": 1.05, "sigma": 1}, bounds={"f": (1, 2)}, robust=True)
+    peer = minimize(
+        lambda x: -wrong(*x).loglike(z, [0, 0]), [1.07, 3], method="Nelder-Mead", tol=1e-6
+    )
+    for name, value in zip(fit.free, peer.x, strict=True):
+        assert abs(fit[name].value - value) < 0.05 * fit[name].standard_error
+    plain = estimate(wrong, z, [0, 0], fit.params)
+    hessian = approx_hess3(peer.x, lambda x: -wrong(*x).loglike(z, [0, 0]), [1e-4, 1e-2])
+    assert_allclose(plain.covariance.diagonal(), np.linalg.inv(hessian).diagonal(), rtol=0.03)
 
 
 def test_a_ridge_spoils_only_the_parameters_on_it():

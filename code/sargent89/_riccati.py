@@ -145,7 +145,7 @@ def lyapunov_factor(F: Array, B: Array) -> Array:
 
 def narrow(B: Array, limit: int) -> Array:
     """B, or if it has more columns than `limit`, a square matrix with the same B B'."""
-    return np.linalg.qr(B.T, mode="r").T if B.shape[1] > limit else B
+    return np.transpose(np.linalg.qr(B.T, mode="r")) if B.shape[1] > limit else B
 
 
 def _first_gain(A: Array, C: Array, e: Array, w: Array) -> Array:

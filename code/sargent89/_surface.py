@@ -104,7 +104,7 @@ class Surface:
             return -value if value > 0 else float(np.log1p(min(-value, 1e6)))
 
         box = Bounds((self.low - x) / units, (self.high - x) / units)
-        defaults = {"ftol": 1e-11, "gtol": 1e-4, "eps": 1e-6, "maxcor": 30, "maxiter": 100}
+        defaults = {"ftol": 1e-11, "gtol": 1e-3, "eps": 1e-5, "maxcor": 30, "maxiter": 100}
         minimize(
             loss,
             np.zeros_like(x),
@@ -140,41 +140,48 @@ class Surface:
         _, sigma, Vt = np.linalg.svd(np.linalg.qr(scores, mode="r"))
         ridges = Vt[np.count_nonzero(sigma > FLAT) :].T
         movable = ~self.on_bound(x) & scores.any(axis=0)
-        _, sigma, Vt = np.linalg.svd(scores * movable, full_matrices=False)
+        U, sigma, Vt = np.linalg.svd(scores * movable, full_matrices=False)
         directions = Vt[sigma > FLAT].T * movable[:, None]
-        moves = directions * units[:, None]
-        curvature, slope = self._curvature(x, moves), scores.sum(axis=0) @ directions
+        curvature = self._curvature(x, directions * units[:, None])
+        if _tangled(curvature):  # measure again along its own axes, each with its own step
+            directions = directions @ np.linalg.eigh(curvature)[1]
+            curvature = self._curvature(x, directions * units[:, None])
         if not np.isfinite(curvature).all():
             return Shape(units, scores, ridges, directions, curvature, 0 * x, np.inf)
+        slope = scores.sum(axis=0) @ directions
         values, vectors = np.linalg.eigh(curvature)
         step = vectors @ (slope @ vectors / np.maximum(abs(values), 1e-12))
-        rise = float(slope @ step) / 2 if (values > 0).all() else np.inf
-        return Shape(units, scores, ridges, directions, curvature, moves @ step, rise)
+        # The score test ignores the scale of the heights, which a badly wrong model exaggerates
+        # and a peak at infinity flattens. So it sets limits to what Newton's method may promise.
+        score_test = np.sum(U[:, sigma > FLAT].sum(axis=0) ** 2)
+        promise = float(np.clip(slope @ step, score_test / 1000, score_test)) / 2
+        rise = promise if (values > 0).all() else np.inf
+        return Shape(units, scores, ridges, directions, curvature, directions @ step * units, rise)
 
     def _curvature(self, x: Array, moves: Array) -> Array:
         """Minus the Hessian along the columns of `moves`, by central differences."""
-        room = np.minimum(x - self.low, self.high - x)[:, None]
-        reach = np.where(moves == 0, np.inf, room / abs(moves))
-        h = np.minimum(0.01, 0.02 * reach.min(axis=0))
         here = self(x)
-
-        def bend(step: Array) -> float:
-            return float((2 * here - self(x + step) - self(x - step)).sum())
-
-        result = np.zeros((len(h), len(h)))
-        for i, move in enumerate(moves.T):
-            for _ in range(6):  # a step that changes the height by much is too long
-                result[i, i] = bend(h[i] * move)
-                if not 0.01 < abs(result[i, i]) < np.inf:
-                    break
-                h[i] /= 10
-            else:
-                result[i, i] = np.nan
-        steps = (moves * h).T
+        h, bends = np.reshape([self._probe(x, here, move) for move in moves.T], (-1, 2)).T
+        result, steps = np.diag(bends), (moves * h).T
         for i, j in zip(*np.tril_indices(len(h), -1), strict=True):
-            both = bend(steps[i] + steps[j])
-            result[i, j] = result[j, i] = (both - result[i, i] - result[j, j]) / 2
+            both = self._bend(x, here, steps[i] + steps[j])
+            result[i, j] = result[j, i] = (both - bends[i] - bends[j]) / 2
         return result / h / h[:, None]
+
+    def _probe(self, x: Array, here: Array, move: Array) -> tuple[float, float]:
+        """A multiple of `move` whose bend is well above rounding yet small, and that bend."""
+        room = np.minimum(x - self.low, self.high - x)
+        longest = min(1, 0.02 * (room[move != 0] / abs(move[move != 0])).min())
+        h, wanted = min(0.01, longest), 1e-4 * max(1, abs(here).mean() / 10)
+        for _ in range(6):
+            bend = self._bend(x, here, h * move)
+            if abs(bend) < 100 * wanted and (abs(bend) > wanted / 100 or h == longest):
+                return h, bend
+            h = min(longest, h * np.clip(np.sqrt(wanted / np.abs(bend)), 0.01, 100))
+        return h, np.nan
+
+    def _bend(self, x: Array, here: Array, step: Array) -> float:
+        return float((2 * here - self(x + step) - self(x - step)).sum())
 
     def advance(self, x: Array, step: Array) -> Array:
         """The longest of step, step / 2, ... that leads uphill."""
@@ -184,3 +191,12 @@ class Surface:
             if self(trial).sum() > height:
                 return trial
         return x
+
+
+def _tangled(curvature: Array) -> bool:
+    """Whether some gentle bend shows only as the small difference between sharp ones."""
+    scale = np.sqrt(abs(curvature.diagonal()))
+    correlation = curvature / scale / scale[:, None]
+    return bool(
+        np.isfinite(correlation).all() and (abs(np.linalg.eigvalsh(correlation)) < 0.1).any()
+    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,7 +133,7 @@ class Model:
             start = start @ np.eye(n, len(A))
         return exact.log_densities(system, data, start, S)
 
-    def _density(self, squares: Array, periods: int) -> Array:
+    def _density(self, squares: Any, periods: int) -> Array:
         constant = len(self.steady.whitener) * math.log(2 * math.pi) + self.steady.log_det
         if not (np.isfinite(squares).all() if squares.ndim else math.isfinite(squares)):
             raise ValueError("z is too large for this model: the log likelihood overflows")
