@@ -86,6 +86,7 @@ def registry(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_pip_download", pip_download)
     monkeypatch.setattr(runtime, "CORE", {name: digest(text) for name, text in core.items()})
     monkeypatch.setattr(runtime, "collect_wheels", collect_wheels)
+    monkeypatch.setattr(runtime.bytecode, "install", lambda folder, listing: {})
     return registry
 
 

@@ -2,15 +2,20 @@
 
 import ctypes
 import hashlib
-import importlib
+import importlib.util
 import io
 import json
 import logging
+import marshal
 import os
 import site
 import sys
 import zipfile
+import zipimport
+import zlib
 from collections.abc import Callable
+from importlib.machinery import SourceFileLoader
+from types import CodeType
 from typing import Any
 
 import js
@@ -27,7 +32,7 @@ class Installer:
 
     def __init__(self, listing: dict[str, Any], report: Callable[[str], None]) -> None:
         self.packages, self.provider = listing["packages"], listing["on_import"]
-        self.report = report
+        self.bytecode, self.report = listing["bytecode"], report
 
     def find_spec(self, module: str, path: Any = None, target: Any = None) -> None:
         if module in self.provider:
@@ -38,6 +43,8 @@ class Installer:
         if hasattr(pyodide_js.loadedPackages, package["name"]):
             return
         self.report(name)
+        if name in self.bytecode:
+            bytecode.add(download(self.bytecode[name]))
         for needed in package["depends"]:
             if self.packages.get(needed, {}).get("package_type") == "shared_library":
                 self.install(needed)
@@ -49,6 +56,42 @@ class Installer:
                 archive.extractall(site.getsitepackages()[0])
         setattr(pyodide_js.loadedPackages, package["name"], "default channel")
         importlib.invalidate_caches()
+
+
+class Bytecode:
+    """Modules compiled by the build (bytecode.py). Any other is compiled here, as usual.
+
+    A module is found by its path and the hash of its source, so stale code cannot be run.
+    """
+
+    def __init__(self) -> None:
+        self.known: dict[tuple[str, bytes], bytes] = {}
+        self.new: dict[tuple[str, bytes], bytes] | None = None  # a dict while the build records
+
+    def add(self, content: bytes) -> None:
+        self.known |= marshal.loads(zlib.decompress(content))
+
+    def dump(self) -> bytes:
+        return zlib.compress(marshal.dumps(self.new), 9)
+
+    def compile(self, path: str, source: bytes) -> CodeType:
+        key = path, importlib.util.source_hash(source)
+        if key in self.known:
+            return marshal.loads(self.known[key])
+        code = compile(source, path, "exec", dont_inherit=True)
+        if self.new is not None:
+            self.new[key] = marshal.dumps(code)
+        return code
+
+    def serve_imports(self) -> None:
+        """Packages are imported from files, and the standard library from a zip file."""
+
+        def get_code(loader: SourceFileLoader, module: str) -> CodeType:
+            path = loader.get_filename(module)
+            return self.compile(path, loader.get_data(path))
+
+        SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]
+        zipimport._compile_source = self.compile  # type: ignore[attr-defined]
 
 
 def download(package: dict[str, Any]) -> bytes:
@@ -79,12 +122,17 @@ def link(path: str) -> None:
     setattr(loaded, os.path.basename(path), getattr(loaded, path))
 
 
-def start(listing: str, report: Callable[[str], None]) -> None:
+def start(listing: str, report: Callable[[str], None], compiled: Any = None) -> Installer:
     """Prepare a new interpreter, for a page or for JupyterLite."""
-    sys.meta_path.insert(0, Installer(json.loads(listing), report))
+    installer = Installer(json.loads(listing), report)
+    sys.meta_path.insert(0, installer)
+    if compiled:
+        bytecode.add(compiled.to_bytes())
+    bytecode.serve_imports()
     logging.getLogger("matplotlib.font_manager").addFilter(
         lambda record: "building the font cache" not in record.getMessage()
     )
+    return installer
 
 
 class Page:
@@ -111,4 +159,4 @@ class Page:
         shell.execution_count = number - 1  # so that tracebacks give the cell's own number
 
 
-page = Page()
+bytecode, page = Bytecode(), Page()

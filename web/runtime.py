@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from web import bytecode
 from web.cache import (
     ROOT,
     AssetError,
@@ -208,5 +209,6 @@ def install(site: Path, source: str) -> None:
         shipped[name]["imports"] = []
     listing = {"info": lock["info"], "packages": shipped, "core": core}
     listing |= {"at_start": list(at_start), "lite_only": LITE_ONLY, "on_import": on_import}
-    (target / "packages.json").write_text(json.dumps(listing, sort_keys=True), "utf-8")
     copy(Path(__file__).parent, target, "in_browser.py")
+    listing["bytecode"] = {} if source == "cdn" else bytecode.install(target, listing)
+    (target / "packages.json").write_text(json.dumps(listing, sort_keys=True), "utf-8")

@@ -69,7 +69,15 @@ class Kernel {
   constructor(server, rendermime, onNews) {
     this.ended = new Promise((_, reject) => (this.end = reject));
     this.news = new BroadcastChannel(CHANNEL);
-    this.news.onmessage = ({ data }) => (data.failed ? this.stop(new Error(data.failed)) : onNews(data));
+    // A worker whose own scripts fail to load tells nobody, so ask for ours here, and set a limit.
+    const lost = () => this.stop(new Error("its worker did not load"));
+    fetch(url("live-worker.js")).then((response) => response.ok || lost(), lost);
+    this.deadline = setTimeout(lost, 90_000);
+    this.news.onmessage = ({ data }) => {
+      clearTimeout(this.deadline);
+      if (data.failed) this.stop(new Error(data.failed));
+      else onNews(data);
+    };
     this.started = server.startNewSession(rendermime, { path: `/page-${Date.now()}.ipynb` });
     this.ready = Promise.race([this.ended, this.started.then((session) => {
       this.session = session;
@@ -90,6 +98,7 @@ class Kernel {
   /** End the worker. Without cross-origin isolation that is the only way to interrupt Python. */
   stop(reason = new Stopped()) {
     this.end(reason);
+    clearTimeout(this.deadline);
     this.news.close();
     this.started.then((session) => session.shutdown()).catch(() => {});
   }

@@ -8,6 +8,7 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
   const report = (news) => listener?.postMessage(news);
   const plainFetch = self.fetch;
   let files = 0, done = 0, bytes = 0;
+  report({ alive: true });
 
   // Pyodide only logs a failed download and may then wait for ever, so every one is watched.
   const failure = new Promise((_, fail) => {
@@ -40,13 +41,15 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
       get("packages.json").then((response) => response.json()),
       get("in_browser.py").then((response) => response.text()),
     ]);
-    for (const entry of Object.values(listing.packages)) {
+    for (const entry of [listing.packages, listing.bytecode].flatMap(Object.values)) {
       entry.file_name = new URL(entry.file_name, folder).href;
     }
     const lock = JSON.stringify(listing);
     const core = new URL(listing.core, folder).href;
     const packages = [...listing.at_start, ...(lite ? listing.lite_only : [])];
-    files = packages.length + 5; // with the two above, the lock, the interpreter and its library
+    const { start } = listing.bytecode;
+    const compiled = start && get(start.file_name).then((response) => response.arrayBuffer());
+    files = packages.length + 6; // with the three above, the lock, the interpreter and its library
 
     importScripts(core + "pyodide.js"); // which replaces self.loadPyodide with the real one
     const lockFileURL = URL.createObjectURL(new Blob([lock]));
@@ -56,7 +59,7 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
 
     report({ starting: true });
     pyodide.FS.writeFile("/lib/python3.12/site-packages/in_browser.py", hooks);
-    pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }));
+    pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }), await compiled);
     pyodide.runPython("import pyodide_kernel"); // here, so that a failure is reported
     return pyodide;
   }

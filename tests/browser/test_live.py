@@ -1,0 +1,223 @@
+"""Editing and running cells in chapter 3's page."""
+
+import base64
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+import xlwt
+from playwright.sync_api import expect
+
+from sargent89 import Model1, table1
+from tests.browser.axe import serious_faults
+from tests.browser.live import DIFFERENCES, MODEL_1, LivePage
+from web import chromium
+
+
+@pytest.fixture(scope="module")
+def started(browser, site_url):
+    with chromium.visit(browser, site_url) as reader:
+        yield LivePage(reader, MODEL_1).start()
+
+
+@pytest.fixture
+def live(started):
+    """One kernel serves most tests, as starting it takes longer than any of them."""
+    started.page.set_viewport_size({"width": 1280, "height": 900})
+    started.page.get_by_label("Update cells below").uncheck()
+    started.reader.problems.clear()
+    yield started
+    started.press("Reset all")
+    expect(started.bar).to_contain_text("Back to the original")
+    assert started.reader.problems == []
+
+
+def test_nothing_loads_before_it_is_needed(reader):
+    live = LivePage(reader, MODEL_1)
+    heavy = ("thebe", "/python/", "/lite/", "live-")
+    assert not [url for url in reader.requests if any(word in url for word in heavy)]
+
+    live.page.locator(".live-start").click()
+    expect(live.bar.locator("progress")).to_be_visible()
+    live.cell(2).get_by_role("button", name="Run").click()  # while Python is still loading
+    assert live.settle() == "ready"
+    expect(live.output(2)).to_contain_text("192 of 192 numbers match")
+    assert live.fetched() == {"numpy"}
+
+    # Cell 3, a figure, is folded away, and cell 4 comes after it.
+    live.cell(4).get_by_role("button", name="Run").click()
+    assert live.settle() == "ready"
+    assert live.states()[:5] == ["done"] * 4 + ["stored"]
+    assert live.fetched() == {"numpy", "matplotlib"}
+
+
+def test_more_noise_in_income_changes_table_3_and_the_chapter_still_runs(live):
+    live.page.get_by_label("Update cells below").check()
+    original = live.output(2).inner_text()
+    live.cell(1).locator(".cm-number", has_text="0.05").click()
+    for key in "End", "Enter":
+        live.page.keyboard.press(key)
+    live.page.keyboard.type("s[0] = 0.5")
+    live.page.keyboard.press("Shift+Enter")
+    assert live.settle() == "ready"
+    assert set(live.states()) == {"done"}
+
+    variance = Model1(*table1(s=[0.5, 0.035, 0.65])).V[0, 0]
+    expect(live.output(2).locator("mark").first).to_have_text(f"{variance:.4f}")
+    expect(live.output(2).locator(".s89-comparison")).to_have_count(1)
+    expect(live.output(3).locator(".s89-mismatch")).to_contain_text("does not hold")
+    expect(live.output(3).locator("figure img")).to_have_count(1)
+    expect(live.bar).to_contain_text("Differences from the book are marked")
+
+    live.press("Reset all")
+    assert live.output(2).inner_text() == original
+    assert "s[0]" not in live.source(1)
+    expect(live.page.locator(DIFFERENCES)).to_have_count(0)
+
+
+def test_an_error_is_readable_and_the_cell_can_be_put_back(live):
+    original = live.source(2)
+    assert live.run(2, "x = 1\nraw.wold(20) @ missing") == "error"
+    traceback = live.output(2).locator(".traceback")
+    expect(traceback.locator("p")).to_have_text("NameError: name 'missing' is not defined")
+    expect(traceback).to_contain_text("Cell 2, line 2")
+    assert "\x1b" not in traceback.text_content()
+    expect(live.output(2).locator("table")).to_have_count(0)
+    expect(live.bar).to_contain_text("Cell 2 failed")
+    assert set(live.states()[2:]) == {"stale"}
+
+    live.cell(2).get_by_role("button", name="Reset").click()
+    assert live.settle() == "ready"
+    assert live.source(2) == original
+    expect(live.output(2)).to_contain_text("192 of 192 numbers match")
+    expect(traceback).to_have_count(0)
+
+
+def test_a_failure_in_a_folded_cell_can_be_found(live):
+    assert live.run(2, "variance = None") == "ready"
+    live.cell(4).get_by_role("button", name="Run").click()
+    assert live.settle() == "error"
+    assert live.states()[:4] == ["done", "done", "failed", "stale"]
+    live.press("Show it")
+    expect(live.cell(3).locator(".CodeMirror")).to_be_in_viewport()
+
+
+def test_a_cell_sees_the_names_left_by_the_cells_above_it(live):
+    assert live.run(2, "s = s * 2\nprint(s[0])") == "ready"
+    live.page.keyboard.press("Shift+Enter")
+    assert live.settle() == "ready"
+    expect(live.output(2)).to_have_text("0.1")
+
+
+def test_libraries_arrive_when_a_function_imports_them(live):
+    code = """
+import importlib
+def load(name):
+    return importlib.import_module("sci" + name)
+best = load("py.optimize").minimize(lambda x: (x[0] - 3) ** 2, [0], method="L-BFGS-B").x[0]
+print(round(best, 4), load("py.linalg").det([[2, 1], [1, 2]]), load("py.stats").norm.cdf(0))
+"""
+    assert live.run(1, code) == "ready", live.output(1).inner_text()
+    expect(live.output(1)).to_have_text("3.0 3.0 0.5")
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls"])
+def test_excel_files_can_be_read(live, suffix):
+    rows = [["date", "gdp"], *([f"2000Q{q}", 1.5 * q] for q in range(1, 5))]
+    if suffix == "xlsx":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+    else:
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("data")
+        for i, j in np.ndindex(5, 2):
+            sheet.write(i, j, rows[i][j])
+    book.save(content := io.BytesIO())
+    code = f"""
+import base64, pathlib, sargent89
+file = pathlib.Path("gdp.{suffix}")
+file.write_bytes(base64.b64decode({base64.b64encode(content.getvalue())}))
+print(*sargent89.read_series(file)["gdp"])
+"""
+    assert live.run(1, code) == "ready", live.output(1).inner_text()
+    expect(live.output(1)).to_have_text("1.5 3.0 4.5 6.0")
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_the_live_page_is_accessible_and_follows_the_theme(live, theme):
+    live.page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    assert live.run(1, live.source(1).replace("0.05", "0.5")) == "ready"
+    assert live.run(4, "print('text')\n1 / 0") == "error"
+    colour = "node => getComputedStyle(node).color"
+    editor = live.cell(1).locator(".CodeMirror")
+    assert editor.evaluate(colour) == live.page.locator("article p").first.evaluate(colour)
+    live.page.keyboard.press("Escape")
+    expect(live.cell(4).get_by_role("button", name="Run")).to_be_focused()
+    assert serious_faults(live.page) == []
+
+
+def test_the_live_page_fits_a_phone(live):
+    live.page.set_viewport_size({"width": 360, "height": 740})
+    assert live.run(2, "[][0]") == "error"
+    assert live.page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert live.bar.bounding_box()["height"] < 740 / 4
+    for button in live.bar.locator("button:visible").all():
+        expect(button).to_be_in_viewport(ratio=1)
+
+
+def test_stop_ends_an_endless_loop_and_keeps_the_edits(live):
+    (worker,) = live.page.workers
+    loop = (
+        "from sargent89.notebook import progress\n"
+        "for step in progress(range(4), 'Going'):\n"
+        "    while step == 2:\n"
+        "        pass"
+    )
+    live.submit(2, loop)
+    expect(live.output(2)).to_have_text("Going [########## ] 2/4")  # shown while it still runs
+    with worker.expect_event("close"):
+        live.press("Stop")
+    expect(live.bar).to_contain_text("Stopped")
+    assert live.source(2) == loop
+    assert live.run(2, "print(s[2])") == "ready"
+    expect(live.output(2)).to_have_text("0.65")
+
+
+def test_each_failed_download_says_what_to_do_and_can_be_tried_again(new_reader):
+    live = LivePage(new_reader(), MODEL_1)
+    network = live.page.context
+    failures = {
+        "**/vendor/thebe/index.js": lambda route: route.abort(),
+        "**/live-worker.js": lambda route: route.abort(),
+        "**/pyodide.asm.wasm": lambda route: route.fulfill(status=404),
+        "**/numpy-*.whl": lambda route: route.fulfill(body="half a wheel"),
+    }
+    button = live.page.locator(".live-start")
+    for pattern, failure in failures.items():
+        network.route(pattern, failure)
+        button.click()
+        expect(live.bar).to_have_attribute("data-state", "failed", timeout=chromium.PATIENCE)
+        expect(live.bar).to_contain_text("Check your connection")
+        network.unroute(pattern)
+        button = live.bar.get_by_role("button", name="Try again")
+    button.click()
+    assert live.settle() == "ready"
+
+    network.route("**/sargent89-*", lambda route: route.abort())
+    live.cell(2).get_by_role("button", name="Run").click()
+    assert live.settle() == "error"
+    expect(live.output(1)).to_contain_text("Could not download sargent89")
+    network.unroute("**/sargent89-*")
+    live.cell(2).get_by_role("button", name="Run").click()
+    assert live.settle() == "ready"
+    expect(live.output(2)).to_contain_text("192 of 192 numbers match")
+
+
+def test_a_page_opened_from_the_disk_says_how_to_serve_it(browser, site):
+    with chromium.visit(browser, site.as_uri() + "/") as reader:
+        live = LivePage(reader, MODEL_1)
+        live.page.locator(".live-start").click()
+        assert live.settle() == "failed"
+        expect(live.bar).to_contain_text("python -m http.server")

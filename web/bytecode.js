@@ -1,0 +1,34 @@
+// Run by bytecode.py under Node: starts Pyodide as a page would, and records what it compiles.
+
+const fs = require("fs");
+const path = require("path");
+
+async function main({ runtime, listing, warm_up }) {
+  const read = (file) => new Uint8Array(fs.readFileSync(path.join(runtime, file)));
+  const indexURL = path.join(runtime, listing.core);
+  const pyodide = await require(path.join(indexURL, "pyodide.js")).loadPyodide({ indexURL });
+  pyodide.FS.writeFile("/lib/python3.12/site-packages/in_browser.py", read("in_browser.py"));
+  const record = pyodide.runPython(`
+import json, in_browser
+
+def record(listing, read, steps):
+    listing = json.loads(listing)
+    in_browser.download = lambda package: read(package["file_name"]).to_bytes()
+    installer = in_browser.start(json.dumps(listing | {"bytecode": {}}), lambda name: None)
+    for name in listing["at_start"]:
+        installer.install(name)
+    for name, code in json.loads(steps).items():
+        in_browser.bytecode.new = {}
+        exec(code, {})
+        with open(f"/tmp/{name}", "wb") as file:
+            file.write(in_browser.bytecode.dump())
+
+record`);
+  record(JSON.stringify(listing), read, JSON.stringify(warm_up));
+  for (const name in warm_up) fs.writeFileSync(`${name}.bin`, pyodide.FS.readFile(`/tmp/${name}`));
+}
+
+main(JSON.parse(fs.readFileSync("job.json", "utf-8"))).catch((error) => {
+  console.error(error.message);
+  process.exit(1);
+});
