@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import openpyxl
-import pytest
 import statsmodels.api as sm
 from playwright.sync_api import expect
 from statsmodels.tsa.stattools import grangercausalitytests
@@ -90,7 +89,9 @@ def test_a_csv_and_a_workbook_give_the_results_of_statsmodels(new_reader, tmp_pa
     faulty = tmp_path / "twice.csv"
     faulty.write_text("date,first,third\n2000Q1,1,2\n2000Q1,3,4\n")
     text = german_csv(tmp_path / "mein land.csv", "utf-8-sig")
-    lab = upload(reader := new_reader(), text, workbook(tmp_path / "r.xlsx", early, late), faulty)
+    windows = german_csv(tmp_path / "windows.csv", "cp1252")
+    reader = new_reader()
+    lab = upload(reader, text, workbook(tmp_path / "r.xlsx", early, late), faulty, windows)
     check_timing(lab, text.name)
 
     revisions = lab.locator(".jp-CodeCell", has_text="revision_table(")
@@ -105,11 +106,6 @@ def test_a_csv_and_a_workbook_give_the_results_of_statsmodels(new_reader, tmp_pa
     output = run(revisions, file="twice.csv")
     expect(output).to_contain_text("twice.csv, row 3: the date '2000Q1' repeats row 2")
 
-
-@pytest.mark.xfail(strict=True, reason="JupyterLite decodes an uploaded .csv or .txt as UTF-8")
-def test_text_in_other_encodings_survives_the_upload(new_reader, tmp_path):
-    files = german_csv(tmp_path / "a.csv", "cp1252"), german_csv(tmp_path / "b.txt", "utf-16")
-    lab = upload(reader := new_reader(), *files)
-    for file in files:
-        check_timing(lab, file.name)
-    assert reader.problems == []
+    # JupyterLite decodes an uploaded .csv as UTF-8, whatever it is. The chapter warns of that.
+    timing = lab.locator(".jp-CodeCell", has_text="timing_table(")
+    expect(run(timing, file=windows.name)).to_contain_text("Save the original as UTF-8")
