@@ -1,6 +1,7 @@
 """A log likelihood as a surface: climb it, and measure its slope and curvature."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,8 +33,9 @@ class Surface:
     def __init__(
         self, terms: Callable[[Array], Array], start: Array, low: Array, high: Array
     ) -> None:
-        self.terms = terms
-        self.shape = terms(start).shape
+        # The stages of a search keep returning to the same point.
+        self.terms = lru_cache(8)(lambda key: terms(np.frombuffer(key)).copy())
+        self.shape = self.terms(start.tobytes()).shape
         room = np.minimum(start - low, high - start)
         self.bounded = np.isfinite(room)
         size = np.where(self.bounded & (room > 0), room, np.abs(start))
@@ -46,7 +48,7 @@ class Surface:
         """The log densities; minus infinity where there is no model, or it rules out the data."""
         if ((self.low <= x) & (x <= self.high)).all():
             try:
-                return self.terms(x)
+                return self.terms(x.tobytes())
             except (ValueError, ArithmeticError):
                 pass
         return np.full(self.shape, -np.inf)

@@ -245,7 +245,7 @@ def maximise(
         try:
             surface = Surface(checked, x, low, high)
             x = surface.clip(x)
-            checked(x)
+            surface.terms(x.tobytes())
         except (ValueError, TypeError) as error:
             raise ValueError(f"the likelihood cannot be evaluated at start: {error}") from error
         x, shape = _search(surface, x, method.lower(), options or {}, restarts)

@@ -1,0 +1,224 @@
+"""Time the package beside statsmodels, SciPy and NumPy's generator: `python -m benchmarks.speed`.
+
+Prints the Markdown tables of docs/benchmarks.md.
+"""
+
+import os
+import platform
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import numpy as np
+import scipy
+import statsmodels
+from numpy.testing import assert_allclose
+from scipy.linalg import solve_discrete_are
+from statsmodels.tsa.statespace.mlemodel import MLEModel
+
+from sargent89 import Economy, MeasurementErrors, Model1, kfilter, simulate, table1
+from sargent89._checks import Array
+
+Pair = tuple[Economy, MeasurementErrors]
+
+AGREEMENT = 1e-8
+# Processor time leaves out other programs' turns, but Windows counts it too coarsely.
+CLOCK = time.perf_counter if os.name == "nt" else time.process_time
+ROUNDS, SECONDS = 5, 1.5  # each job gets at least this many rounds, and at least this long
+
+
+class Job(NamedTuple):
+    """Two ways to do one thing, already checked against each other."""
+
+    ours: Callable[[], Any]
+    peer: Callable[[], Any]
+
+
+def random_pair(states: int) -> Pair:
+    """A dense, stable economy that is seen through three series, with Table 1's errors."""
+    rng = np.random.default_rng(states)
+    A, B = rng.standard_normal((2, states, states))
+    A *= 0.9 / np.abs(np.linalg.eigvals(A)).max()
+    return Economy(A, rng.standard_normal((3, states)), B @ B.T / states), table1()[1]
+
+
+def stacked_model(raw: Model1, z: Array) -> MLEModel:
+    """statsmodels' form of (21): the state (x, v), started from what z[0] reveals."""
+    (A, C, Q, R), n = raw.state_space, len(raw.A)
+    spread = A @ np.vstack([np.eye(n), -raw.economy.C])
+    peer = MLEModel(np.ascontiguousarray(z[1:]), k_states=len(A))
+    peer["transition"], peer["design"], peer["state_cov"], peer["obs_cov"] = A, C, Q, R
+    peer["selection"] = np.eye(len(A))
+    peer.ssm.initialize_known(A[:, n:] @ z[0], spread @ raw.S @ spread.T + Q)
+    return peer
+
+
+def likelihood(pair: Pair, T: int, samples: int | None = None, exact: bool = False) -> Job:
+    """Our side starts from bare matrices. The peer's models are built beforehand."""
+    economy, errors = pair
+    z = np.ascontiguousarray(simulate(*pair, T + 1, samples).measured)
+    raw, x0, nothing = Model1(*pair), np.zeros(len(economy.A)), np.zeros(0)
+    if exact:
+        z[np.random.default_rng(0).random(z.shape) < 0.05] = np.nan
+        z[0] = 0
+    peers = [stacked_model(raw, one) for one in z.reshape(-1, T + 1, z.shape[-1])]
+    first = peers[0].ssm.initialization
+
+    def ours() -> Any:
+        model = Model1(
+            Economy(economy.A, economy.C, economy.Q), MeasurementErrors(errors.D, errors.R)
+        )
+        if exact:
+            return model.exact_loglike(z[1:], first.constant, first.stationary_cov)
+        return model.loglike(z, x0)
+
+    def peer() -> list[float]:
+        return [model.loglike(nothing) for model in peers]
+
+    assert_allclose(np.ravel(ours()), peer(), rtol=AGREEMENT)
+    return Job(ours, peer)
+
+
+def riccati(pair: Pair) -> Job:
+    """Model 1's Riccati equation, (17)."""
+    (economy, errors), raw = pair, Model1(*pair)
+    A, C, Q, W = raw.A, raw.C, economy.Q, economy.Q @ economy.C.T
+    R = errors.R + economy.C @ W
+    R = (R + R.T) / 2
+    job = Job(lambda: kfilter(A, C, Q, R, W)[1], lambda: solve_discrete_are(A.T, C.T, Q, R, s=W))
+    assert_allclose(job.ours(), job.peer(), rtol=0, atol=AGREEMENT * raw.S.max())
+    return job
+
+
+def simulation(pair: Pair, T: int, samples: int) -> Job:
+    """The peer only draws the shocks. The check runs (10)-(12) on them, a period at a time."""
+    economy, errors = pair
+    shocks = int(np.linalg.matrix_rank(economy.Q) + np.linalg.matrix_rank(errors.R))
+    job = Job(
+        lambda: simulate(economy, errors, T, samples),
+        lambda: np.random.default_rng(0).standard_normal((samples, T, shocks)),
+    )
+    sample, draws = job.ours(), job.peer()
+    for i in 0, -1:
+        x, v = sample.state[i], sample.measured[i] - sample.state[i] @ economy.C.T
+        noise = np.hstack([x[1:] - x[:-1] @ economy.A.T, v[1:] - v[:-1] @ errors.D.T])
+        B = np.linalg.lstsq(draws[i, :-1], noise)[0]
+        assert_allclose(draws[i, :-1] @ B, noise, rtol=0, atol=AGREEMENT)
+        assert_allclose(B.T @ B, Model1(*pair).state_space.Q, rtol=0, atol=AGREEMENT)
+    return job
+
+
+def best_times(job: Job) -> list[float]:
+    """Each side's best time. The sides take turns, so that other load falls on both alike."""
+    best, rounds, end = [np.inf, np.inf], 0, time.perf_counter() + SECONDS
+    while rounds < ROUNDS or time.perf_counter() < end:
+        for i, side in enumerate(job):
+            spent = 0.0
+            while spent < 0.02:
+                start = CLOCK()
+                side()
+                elapsed = CLOCK() - start
+                best[i], spent = min(best[i], elapsed), spent + elapsed
+        rounds += 1
+    return best
+
+
+def peak_megabytes(call: Callable[[], Any]) -> float:
+    """The most memory that the call holds at once, beyond its inputs."""
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def figure(value: float) -> str:
+    """Three significant digits, never with an exponent."""
+    return f"{float(f'{value:.3g}'):,g}"
+
+
+def row(cells: Iterable[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def report(jobs: dict[str, tuple[Callable[[], Job], float | None]]) -> None:
+    """One table. A target is the least acceptable ratio of the peer's time to ours."""
+    targets = any(target for _, target in jobs.values())
+    header = ["Job", "Ours (ms)", "Peer (ms)", "Peer ÷ ours", "Our memory (MB)"]
+    row(header + ["Target"] * targets)
+    row(["---"] + ["---:"] * 4 + ["---"] * targets)
+    for name, (prepare, target) in jobs.items():
+        job = prepare()
+        ours, peer = best_times(job)
+        cells = [
+            name,
+            *map(figure, [1e3 * ours, 1e3 * peer, peer / ours, peak_megabytes(job.ours)]),
+        ]
+        if target:
+            cells.append(f"{figure(target)}: {'met' if peer / ours >= target else '**missed**'}")
+        row(cells)
+    print()
+
+
+def machine() -> str:
+    """The processor and the versions that the times depend on."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    kernel = os.environ.get("OPENBLAS_CORETYPE")
+    return (
+        f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores, "
+        f"OMP_NUM_THREADS={os.environ['OMP_NUM_THREADS']}"
+        f"{f', OPENBLAS_CORETYPE={kernel}' if kernel else ''}.\n"
+        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}, "
+        f"statsmodels {statsmodels.__version__}.\n"
+    )
+
+
+def main() -> None:
+    paper, n20, n50 = table1(), random_pair(20), random_pair(50)
+    print(machine())
+    report(
+        {
+            "Likelihood, T = 80": (lambda: likelihood(paper, 80), 1),
+            "Likelihood, T = 800": (lambda: likelihood(paper, 800), 3),
+            "Likelihood, T = 10,000": (lambda: likelihood(paper, 10_000), 20),
+            "Likelihood, T = 100,000": (lambda: likelihood(paper, 100_000), 20),
+            "Likelihoods of 1,000 samples of 80": (lambda: likelihood(paper, 80, 1000), 100),
+            "`kfilter` on Model 1": (lambda: riccati(paper), 2),
+            "10,000 simulations of 80": (lambda: simulation(paper, 80, 10_000), 1 / 3),
+        }
+    )
+    report(
+        {
+            "Likelihood, T = 1,000,000": (lambda: likelihood(paper, 1_000_000), None),
+            "Likelihoods of 10,000 samples of 80": (lambda: likelihood(paper, 80, 10_000), None),
+            "100,000 simulations of 80": (lambda: simulation(paper, 80, 100_000), None),
+            "10,000 simulations of 800": (lambda: simulation(paper, 800, 10_000), None),
+            "20 states: likelihood, T = 80": (lambda: likelihood(n20, 80), None),
+            "20 states: likelihood, T = 10,000": (lambda: likelihood(n20, 10_000), None),
+            "20 states: `kfilter`": (lambda: riccati(n20), None),
+            "20 states: 1,000 simulations of 80": (lambda: simulation(n20, 80, 1000), None),
+            "50 states: likelihood, T = 80": (lambda: likelihood(n50, 80), None),
+            "50 states: likelihood, T = 10,000": (lambda: likelihood(n50, 10_000), None),
+            "50 states: `kfilter`": (lambda: riccati(n50), None),
+            "50 states: 1,000 simulations of 80": (lambda: simulation(n50, 80, 1000), None),
+            "Exact likelihood, T = 80, 5% missing": (
+                lambda: likelihood(paper, 80, exact=True),
+                None,
+            ),
+            "Exact likelihood, T = 800, 5% missing": (
+                lambda: likelihood(paper, 800, exact=True),
+                None,
+            ),
+        }
+    )
+
+
+if __name__ == "__main__":
+    main()
