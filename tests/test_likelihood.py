@@ -124,13 +124,21 @@ def test_a_vague_first_state_does_not_swamp_tiny_typos():
     assert model.exact_loglike(z, [0, 0], 1e8) == pytest.approx(float(total), rel=1e-8)
 
 
-@pytest.mark.parametrize("shape", [(0,), (1,), (700,), (3, 100)])
+@pytest.mark.parametrize("shape", [(0,), (1,), (1100,), (3, 100)])
 def test_a_batch_of_any_size_gives_each_sample_its_own_likelihood(shape):
     rng, raw = np.random.default_rng(0), Model1(*table1())
     z, x0 = rng.standard_normal((*shape, 81, 3)), rng.standard_normal((*shape, 2))
     expected = [raw.loglike(z[i], x0[i]) for i in np.ndindex(shape)]
     assert_allclose(raw.loglike(z, x0), np.reshape(expected, shape))
     assert_allclose(raw.log_densities(z, x0).sum(axis=-1), np.reshape(expected, shape))
+
+
+@given(seeds, st.booleans(), st.booleans(), st.integers(2, 70))
+def test_many_samples_at_once_on_any_system(seed, with_H, second, T):
+    pair = random_pair(np.random.default_rng(seed), with_H)
+    model = Model2(*pair, R2=0.05) if second else Model1(*pair)
+    z, x0 = simulate(*pair, T, 250, seed).measured, np.ones(len(pair[0].A))
+    assert_allclose(model.loglike(z, x0), model.log_densities(z, x0).sum(axis=1), rtol=1e-10)
 
 
 def test_a_batch_may_have_different_gaps_and_first_states():

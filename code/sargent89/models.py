@@ -11,9 +11,9 @@ from . import _checks, exact, wold
 from ._checks import Array
 from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, check_pair, stacked
 from .kalman import steady_state
-from .recursion import run
+from .recursion import run, sum_of_squares
 
-BATCH = 2**16  # numbers filtered at once, which bounds the memory that many samples take
+MANY = 200  # with this many samples, one block of periods is work enough for a call
 
 
 class Model:
@@ -44,6 +44,10 @@ class Model:
     def _signal(self, data: Array) -> Array:
         """What the filter reads."""
         return data
+
+    def _on_reports(self, data: Array, start: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """A, K, C, the data and the first state of a filter that needs no `_signal`."""
+        return self.A, self.K, self.C, data, start
 
     def wold(self, lags: int) -> Array:
         """The Wold coefficients (19) or (29), as (lags, variable, innovation).
@@ -86,13 +90,14 @@ class Model:
         if data.ndim == 2:
             e = self._standardised(data, start)
             return float(self._density(np.vdot(e, e), len(e)))
-        samples = data.reshape(-1, *data.shape[-2:])
-        starts = np.broadcast_to(start, (*data.shape[:-2], len(self.A))).reshape(-1, len(self.A))
-        values, step = np.empty(len(samples)), max(1, BATCH // math.prod(data.shape[-2:]))
-        for i in range(0, len(samples), step):
-            e = self._standardised(samples[i : i + step], starts[i : i + step])
-            values[i : i + step] = self._density(np.einsum("sti,sti->s", e, e), e.shape[1])
-        return values.reshape(data.shape[:-2])
+        batch, whitener = data.shape[:-2], self.steady.whitener
+        if math.prod(batch) < MANY or len(self.steady.null):
+            e = self._standardised(data, start)
+            return self._density(np.einsum("...ti,...ti->...", e, e), e.shape[-2])
+        starts = np.broadcast_to(start, (*batch, len(self.A))).reshape(-1, len(self.A))
+        A, K, C, data, starts = self._on_reports(data.reshape(-1, *data.shape[-2:]), starts)
+        squares = sum_of_squares(A - K.dot(C), K, -whitener.dot(C), whitener, data, starts)
+        return self._density(squares.reshape(batch), data.shape[1])
 
     def log_densities(self, z: ArrayLike, x0: ArrayLike) -> Array:
         """Each period's log density given the past, as (..., T). They sum to `loglike`."""
@@ -224,6 +229,13 @@ class Model1(Model):
     def _signal(self, data: Array) -> Array:
         expected = data[..., :-1, :] @ self._D.T
         return np.subtract(data[..., 1:, :], expected, out=expected)
+
+    def _on_reports(self, data: Array, start: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """Here the state is extended by ``D z(t)``, which saves a pass over a large batch."""
+        C = np.hstack([self.C, np.eye(len(self.C))])
+        A = np.vstack([self.A @ np.eye(len(self.A), C.shape[1]), self._D @ C])
+        start = np.hstack([start, data[:, 0] @ self._D.T])
+        return A, np.vstack([self.K, self._D]), C, data[:, 1:], start
 
 
 class Model2(Model):

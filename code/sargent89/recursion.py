@@ -7,6 +7,7 @@ import numpy as np
 from ._checks import Array
 
 FEW = 256  # with no more rows than this, the number of calls is all that counts
+GROUP = 1024  # samples that go through a block of periods together
 CACHE = 2**14  # numbers in a temporary array, few enough to stay close to the processor
 
 
@@ -42,6 +43,29 @@ def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
         rows = slice(i, i + step)
         np.concatenate([x[rows], u[rows]], axis=1).dot(weights, out=y[rows])
     return y.reshape(*batch, blocks * span, m)[..., :T, :]
+
+
+def sum_of_squares(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
+    """For each of many samples, the sum of the squares of what `run` would give.
+
+    `u` is (samples, T, k) and `x0` is (samples, n). One product takes a group of samples through
+    a block of periods, and the outputs are never stored, so the memory needed is fixed.
+    """
+    (samples, T, k), n = u.shape, len(F)
+    systems = [(F, B, C, D)]
+    while 2 * max(systems[-1][3].shape) <= 32:
+        systems.append(_two_steps(*systems[-1]))
+    steps = [np.vstack([np.hstack(system[:2]), np.hstack(system[2:])]).T for system in systems]
+    result = np.zeros(samples)
+    for i in range(0, samples, GROUP):
+        x, inputs = x0[i : i + GROUP], u[i : i + GROUP].reshape(-1, T * k)
+        for step in reversed(steps):  # the shorter blocks take up what the longest leaves over
+            width = len(step) - n
+            while inputs.shape[1] >= width:
+                both = np.concatenate([x, inputs[:, :width]], axis=1).dot(step)
+                x, y, inputs = both[:, :n], both[:, n:], inputs[:, width:]
+                result[i : i + GROUP] += np.einsum("si,si->s", y, y)
+    return result
 
 
 def _two_steps(F: Array, B: Array, C: Array, D: Array) -> tuple[Array, Array, Array, Array]:
