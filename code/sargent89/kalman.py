@@ -10,7 +10,7 @@ from . import _checks, _riccati
 from ._checks import Array
 from ._riccati import NoStableFilterError
 
-SMALL = 4  # with more states than this, doubling is quicker than finding eigenvectors
+SMALL = 4  # with more states, rounding could pass a repeated unit root off as stable eigenvalues
 
 
 class SteadyState(NamedTuple):
