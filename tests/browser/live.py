@@ -19,6 +19,7 @@ class LivePage:
         self.reader = reader
         self.page = reader.open(address)
         self.bar = self.page.locator(".live-bar")
+        assert self.bar.count() == 1, f"{address} is missing from the site, or has no live code"
 
     def start(self):
         self.page.locator(".live-start").click()

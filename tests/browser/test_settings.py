@@ -1,0 +1,96 @@
+"""The settings in `_config.yml`, each on a book of one page."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import nbformat
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from tests.browser.live import LivePage
+from web import chromium, runtime
+from web.cache import ROOT
+
+CELL = "import scipy.special\nprint(scipy.special.gamma(5))"
+
+
+def build(folder, repository="", source="registry"):
+    config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    config["repository"]["url"] = repository
+    config["execute"]["execute_notebooks"] = "off"
+    config["sphinx"]["local_extensions"] = {"web": str(ROOT)}
+    config["sphinx"]["config"]["pyodide_source"] = source
+    config["sphinx"]["config"]["html_static_path"] = [str(ROOT / "web/static")]
+    (folder / "_config.yml").write_text(yaml.safe_dump(config))
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: page\n")
+    shutil.copy(ROOT / "references.bib", folder)
+    cells = [nbformat.v4.new_markdown_cell("# Page"), nbformat.v4.new_code_cell(CELL)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "page.ipynb")
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    environment = os.environ | {"SARGENT89_PYODIDE": ""}
+    return subprocess.run([*command, folder], capture_output=True, text=True, env=environment)
+
+
+def built(folder, **settings):
+    result = build(folder, **settings)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return folder / "_build/html"
+
+
+def launch_links(site):
+    page = BeautifulSoup((site / "page.html").read_text("utf-8"), "html.parser")
+    links = (link["href"] for link in page.select(".article-header-buttons a"))
+    return {link for link in links if urlsplit(link).netloc}
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book")
+    return built(folder, repository="https://github.com/owner/book", source="cdn")
+
+
+def test_with_no_repository_there_is_no_link_to_one(tmp_path):
+    assert launch_links(built(tmp_path)) == set()
+
+
+def test_a_repository_brings_binder_and_colab(published):
+    assert launch_links(published) == {
+        "https://github.com/owner/book",
+        "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/page.ipynb",
+        "https://colab.research.google.com/github/owner/book/blob/main/page.ipynb",
+    }
+
+
+def test_python_starts_from_another_server_as_from_a_cdn(published, browser, tmp_path):
+    runtime.install(tmp_path, "registry")
+    official = tmp_path / runtime.FOLDER / "pyodide"
+    listing = published / runtime.FOLDER / "packages.json"
+    assert json.loads(listing.read_text())["core"] == runtime.CDN
+    with (
+        chromium.serve(official) as mirror,
+        chromium.serve(published) as url,
+        chromium.visit(browser, url) as reader,
+    ):
+        listing.write_text(listing.read_text().replace(runtime.CDN, mirror))
+        shared = {"Access-Control-Allow-Origin": "*"}
+        reader.page.context.route(
+            mirror + "*",
+            lambda route: route.fulfill(response=(r := route.fetch()), headers=r.headers | shared),
+        )
+        live = LivePage(reader, "page.html").start()
+        assert live.run(1, CELL) == "ready"
+        expect(live.output(1)).to_have_text("24.0")
+        assert reader.problems == []
+        assert any(request.startswith(mirror + "scipy") for request in reader.requests)
+
+
+def test_a_bad_source_stops_the_build_and_names_the_choices(tmp_path):
+    result = build(tmp_path, source=str(tmp_path / "nowhere"))
+    assert result.returncode != 0
+    assert runtime.OTHER_SOURCES in result.stdout + result.stderr
