@@ -36,6 +36,14 @@ def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
     return array
 
 
+def scalar(name: str, value: ArrayLike) -> float:
+    """One finite real number."""
+    array = numbers(name, value)
+    if array.size != 1:
+        raise ValueError(f"{name} must be one number, but has shape {array.shape}")
+    return array.item()
+
+
 def matrix(name: str, value: ArrayLike, rows: int | None = None, cols: int | None = None) -> Array:
     """A copy of `value` as a matrix. A scalar is 1 x 1, and a flat list is one row."""
     array = numbers(name, value)
@@ -85,6 +93,33 @@ def count(name: str, value: Any, minimum: int = 0) -> int:
     if result < minimum:
         raise ValueError(f"{name} must be at least {minimum}, but is {result}")
     return result
+
+
+def same_index(**named: Any) -> None:
+    """Two pandas objects are matched by position, so their labels must agree."""
+    indexes = [value.index for value in named.values() if hasattr(value, "iloc")]
+    if any(not index.equals(indexes[0]) for index in indexes):
+        raise ValueError(f"{' and '.join(named)} must cover the same periods: their indexes differ")
+
+
+def every_period(name: str, value: Any) -> None:
+    """Refuse a dated series from which rows were dropped, since its lags would be wrong."""
+    index = getattr(value, "index", None)
+    kind = type(index).__name__
+    if index is None or kind not in ("PeriodIndex", "DatetimeIndex") or len(index) < 2:
+        return
+    if kind == "PeriodIndex":
+        steps, one = np.diff(index.asi8), index.freq.n
+    else:
+        steps = np.diff(12 * index.year + index.month)
+        one = np.abs(steps).min()
+        if one == 0:  # days or weeks, where holidays make uneven steps normal
+            return
+    for i in np.flatnonzero(steps != one)[:1]:
+        raise ValueError(
+            f"{name} goes from {index[i]} to {index[i + 1]}, which would shift its lags: "
+            "put the oldest period first, and keep a missing period as NaN"
+        )
 
 
 def generator(seed: Any) -> np.random.Generator:

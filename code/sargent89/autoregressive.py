@@ -48,7 +48,7 @@ def seasonal(persistence: float, period: int = 4) -> Array:
     ``r = 1`` the errors of any whole year would sum to white noise. Unlike
     ``1 - (rL)**period``, it has no peak at frequency zero.
     """
-    r = _checks.matrix("persistence", persistence, 1, 1).item()
+    r = _checks.scalar("persistence", persistence)
     if not 0 <= r <= 1:
         raise ValueError(f"persistence must lie between 0 and 1, but is {r}")
     return -(r ** np.arange(1.0, _checks.count("period", period, 2)))

@@ -13,6 +13,7 @@ from ._checks import Array
 from ._surface import METHODS, Shape, Surface
 from .models import Model
 from .notebook import Html, table
+from .regression import long_run_variance
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
@@ -44,7 +45,7 @@ class Estimate:
 
     def interval(self, level: float = 0.95) -> tuple[float, float] | None:
         """The Wald confidence interval, or None if there is no standard error."""
-        if not 0 < _scalar("level", level) < 1:
+        if not 0 < _checks.scalar("level", level) < 1:
             raise ValueError(f"level must lie strictly between 0 and 1, but is {level}")
         if self.standard_error is None:
             return None
@@ -97,7 +98,7 @@ class Fit:
         """
 
         def at(**changes: float) -> float:
-            return _scalar("the value of function", function(**self.params | changes))
+            return _checks.scalar("the value of function", function(**self.params | changes))
 
         gradient = np.empty(len(self.free))
         for i, name in enumerate(self.free):
@@ -289,24 +290,13 @@ def _covariance(shape: Shape, robust: bool) -> Array:
         return inverse
     influence = shape.scores @ inverse
     lags = int(4 * (len(influence) / 100) ** (2 / 9))
-    total = influence.T @ influence
-    for lag in range(1, lags + 1):
-        product = influence[lag:].T @ influence[:-lag]
-        total += (1 - lag / (lags + 1)) * (product + product.T)
-    return total
-
-
-def _scalar(name: str, value: Any) -> float:
-    array = _checks.numbers(name, value)
-    if array.size != 1:
-        raise ValueError(f"{name} must be one number, but has shape {array.shape}")
-    return array.item()
+    return long_run_variance(influence, lags)
 
 
 def _values(name: str, values: Any) -> dict[str, float]:
     if not isinstance(values, Mapping) or not all(isinstance(key, str) for key in values):
         raise ValueError(f"{name} must be a dictionary from names to numbers, but is {values!r}")
-    return {key: _scalar(f"{name}[{key!r}]", value) for key, value in values.items()}
+    return {key: _checks.scalar(f"{name}[{key!r}]", value) for key, value in values.items()}
 
 
 def _box(bounds: Bounds, initial: dict[str, float], free: tuple[str, ...]) -> tuple[Array, Array]:

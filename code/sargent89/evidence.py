@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._checks import every_period
 from .notebook import Html, table
-from .regression import _require_every_period, granger_test, news_or_noise, sims_test
+from .regression import granger_test, news_or_noise, sims_test
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,7 @@ def growth_rates(levels: "pd.DataFrame") -> "pd.DataFrame":
             f"column {levels.columns[j]!r} is {levels.iat[i, j]:g} in {levels.index[i]}, and has "
             "no logarithm. If it is a growth rate or a balance already, test it as it is"
         )
-    _require_every_period("levels", levels)
+    every_period("levels", levels)
     return 100 * levels.apply(np.log).diff()
 
 

@@ -18,15 +18,15 @@ def growth_economy(f: float = 1.05, sigma: float = 1.0) -> Economy:
     `f` is the gross return on capital, with ``beta f = 1``. The endowment theta is white
     noise with standard deviation `sigma`.
     """
-    f, sigma = _checks.matrix("f", f, 1, 1).item(), _checks.matrix("sigma", sigma, 1, 1).item()
+    f, sigma = _checks.scalar("f", f), _checks.scalar("sigma", sigma)
     if f <= 1:
         raise ValueError(f"f must exceed 1, so that beta f**2 > 1 as (32) requires, but is {f}")
     if sigma < 0:
         raise ValueError(f"sigma is a standard deviation, but is negative: {sigma}")
     return Economy(
-        A=[[1, 1 / f], [0, 0]],
+        A=np.array([[1, 1 / f], [0, 0]]),
         C=[[f - 1, 1], [f - 1, 1 - 1 / f], [0, 1 / f]],
-        Q=[[0, 0], [0, sigma**2]],
+        Q=np.diag([0, sigma**2]),
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, count, numbers
+from ._checks import Array, count, every_period, numbers, same_index
 
 EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
 
@@ -89,7 +89,7 @@ def lagged(x: ArrayLike, lags: Iterable[int]) -> Array:
     A negative lag is a lead. Values from outside the sample are NaN.
     """
     (series,) = _series(x=x)
-    _require_every_period("x", x)
+    every_period("x", x)
     shifts = np.array(list(lags) if isinstance(lags, Iterable) else None)
     if shifts.ndim != 1 or (shifts.size and shifts.dtype.kind not in "iu"):
         raise ValueError(f"lags must list whole numbers, such as range(1, 5), but is {lags!r}")
@@ -117,9 +117,9 @@ def ols(y: ArrayLike, X: ArrayLike, newey_west: int | None = None) -> Regression
             correlation up to this lag, with Bartlett weights and no small-sample factor.
             Zero gives White's covariance. The default is the classical ``s² (X'X)⁻¹``.
     """
-    _require_same_index(y=y, X=X)
+    same_index(y=y, X=X)
     if newey_west is not None and count("newey_west", newey_west):
-        _require_every_period("y", y)
+        every_period("y", y)
     (y,), X = _series(y=y), numbers("X", X, missing=True)
     if X.shape[:-1] != y.shape or X.shape[-1] == 0:
         raise ValueError(
@@ -232,7 +232,7 @@ def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regress
     if newey_west is None:
         middle = (ssr / (n - k))[..., None, None] * np.eye(k)
     else:
-        middle = _long_run_variance(X @ inverse * u[..., None], count("newey_west", newey_west))
+        middle = long_run_variance(X @ inverse * u[..., None], count("newey_west", newey_west))
     total = (used * (y - (y.sum(axis=-1) / n)[..., None]) ** 2).sum(axis=-1)
     return Regression(
         coefficients=b[..., 0],
@@ -244,7 +244,7 @@ def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regress
     )
 
 
-def _long_run_variance(scores: Array, lags: int) -> Array:
+def long_run_variance(scores: Array, lags: int) -> Array:
     """The Bartlett-weighted sum of the autocovariances of ``scores``, ``(..., T, k)``."""
     total = scores.mT @ scores
     for j in range(1, min(lags + 1, scores.shape[-2])):
@@ -265,7 +265,7 @@ def _plain(value: Any) -> Any:
 
 def _series(**named: ArrayLike) -> list[Array]:
     """The arguments as arrays of one shape."""
-    _require_same_index(**named)
+    same_index(**named)
     arrays = [numbers(name, value, missing=True) for name, value in named.items()]
     for name, array in zip(named, arrays, strict=True):
         if array.ndim == 0 or array.size == 0:
@@ -279,7 +279,7 @@ def _series(**named: ArrayLike) -> list[Array]:
 def _in_time(**named: ArrayLike) -> list[Array]:
     """Series whose lags are about to be taken."""
     for name, value in named.items():
-        _require_every_period(name, value)
+        every_period(name, value)
     return _series(**named)
 
 
@@ -288,31 +288,4 @@ def _require_length(y: Array, lost: int, coefficients: int) -> None:
         raise ValueError(
             f"too few periods: so many lags need at least {lost + coefficients + 1}, "
             f"and the last axis of the series has {y.shape[-1]}"
-        )
-
-
-def _require_same_index(**named: Any) -> None:
-    """Two pandas objects are matched by position, so their labels must agree."""
-    indexes = [value.index for value in named.values() if hasattr(value, "iloc")]
-    if any(not index.equals(indexes[0]) for index in indexes):
-        raise ValueError(f"{' and '.join(named)} must cover the same periods: their indexes differ")
-
-
-def _require_every_period(name: str, value: Any) -> None:
-    """Refuse a dated series from which rows were dropped, since its lags would be wrong."""
-    index = getattr(value, "index", None)
-    kind = type(index).__name__
-    if index is None or kind not in ("PeriodIndex", "DatetimeIndex") or len(index) < 2:
-        return
-    if kind == "PeriodIndex":
-        steps, one = np.diff(index.asi8), index.freq.n
-    else:
-        steps = np.diff(12 * index.year + index.month)
-        one = np.abs(steps).min()
-        if one == 0:  # days or weeks, where holidays make uneven steps normal
-            return
-    for i in np.flatnonzero(steps != one)[:1]:
-        raise ValueError(
-            f"{name} goes from {index[i]} to {index[i + 1]}, which would shift its lags: "
-            "put the oldest period first, and keep a missing period as NaN"
         )

@@ -142,7 +142,7 @@ def moments(sample: Sample) -> dict[str, Array]:
     groups = [[series[..., i] for series in versions] for i in (1, 2, 0)]
     groups.append([sample.true_capital, sample.filtered_capital])
     panels = {}
-    for (first, second), group in zip(("AB", "CD", "EF", "GH"), groups, strict=True):
+    for first, second, group in zip("ACEG", "BDFH", groups, strict=True):
         paths = np.stack(group, axis=-2)
         paths -= paths.mean(axis=-1, keepdims=True)
         covariance = paths @ paths.swapaxes(-1, -2) / (paths.shape[-1] - 1)
@@ -172,7 +172,8 @@ def _by_innovation(array: Array) -> dict[str, Array]:
 def _decomposition(table: int, variance: ArrayLike, V: ArrayLike) -> Comparison:
     V = _checks.covariance("V", V, 3)
     panels = _by_innovation(_array("variance", variance, 20, 3, 3))
-    return _compare(table, panels | {"D": V, "E": np.linalg.eigvalsh(V)[:, None]}, first_row=1)
+    panels["D"], panels["E"] = V, np.linalg.eigvalsh(V).astype(float)[:, None]
+    return _compare(table, panels, first_row=1)
 
 
 def _compare(table: int, panels: dict[str, Array], first_row: int = 0) -> Comparison:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._riccati import radius
-from .permanent_income import _income_terms
+from .permanent_income import income_terms
 from .restricted import ChiSquare, Model, NoMaximumError, System, chi_square, derivative, invert
 from .var import (
     columns,
@@ -23,7 +23,6 @@ from .var import (
     history,
     require_convergence,
     require_periods,
-    scalar,
 )
 
 # The likelihoods often have several peaks, so the search starts from each of these.
@@ -123,7 +122,7 @@ def fit_exogenous(
         delta, rho = theta[..., :n], theta[..., n : n + s]
         Pi = np.zeros((*theta.shape[:-1], 2, q + s), dtype=theta.dtype)
         Pi[..., 0, :n], Pi[..., 1, q:] = delta, rho
-        Pi[..., 1, :q] = _income_terms(delta, rho, unpack(theta)[2])
+        Pi[..., 1, :q] = income_terms(delta, rho, unpack(theta)[2])
         return Pi
 
     # The alternative's maximum: income on its own lags, then consumption given current income.
@@ -180,7 +179,7 @@ def fit_endogenous(
         restrict_seasons: Whether to impose its other lines, or with one season, the constant's.
     """
     v, B, alpha = _arguments(income, consumption, B, alpha)
-    n, rho = _checks.count("lags", lags, 1), scalar("rho", rho)
+    n, rho = _checks.count("lags", lags, 1), _checks.scalar("rho", rho)
     seasons, trend = _checks.count("seasons", seasons, 1), bool(trend)
     k, free = 2 * n + seasons + trend, (B is None) + (alpha is None)
     require_periods(len(v), n + 1, k + 3)
@@ -299,7 +298,7 @@ def _arguments(
     v = np.hstack(columns(income=income, consumption=consumption))
     if v.shape[1] != 2:
         raise ValueError(f"income and consumption must be one series each, not {v.shape[1]} in all")
-    if B is not None and (B := scalar("B", B)) <= 0:
+    if B is not None and (B := _checks.scalar("B", B)) <= 0:
         raise ValueError(f"B is a propensity to consume, so must be positive, but is {B}")
     return v, B, None if alpha is None else discount_factor("alpha", alpha)
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
-from .var import companion, discount_factor, require_convergence, scalar
+from .var import companion, discount_factor, require_convergence
 
 
 def schedules(B: float, decay: float, frequencies: ArrayLike) -> tuple[Array, Array]:
@@ -18,7 +18,7 @@ def schedules(B: float, decay: float, frequencies: ArrayLike) -> tuple[Array, Ar
 
     They are ``B / (1 - decay z)`` and one minus that, at ``z = exp(-i w)``, as (o) requires.
     """
-    B, decay = scalar("B", B), scalar("decay", decay)
+    B, decay = _checks.scalar("B", B), _checks.scalar("decay", decay)
     if abs(decay) >= 1:
         raise ValueError(f"1 - decay L is an unstable polynomial: decay is {decay}, not in (-1, 1)")
     consumption = B / (1 - decay * np.exp(-1j * _checks.numbers("frequencies", frequencies)))
@@ -53,10 +53,10 @@ def exogenous_var(delta: ArrayLike, rho: ArrayLike, B: float, alpha: float) -> A
         Two rows with ``n + max(s - 1, 0)`` lags. ``result[1, ::2]`` holds the coefficients of
         consumption on lagged income.
     """
-    h = scalar("B", B) * permanent_income(delta, alpha)
+    h = _checks.scalar("B", B) * permanent_income(delta, alpha)
     rho = _checks.matrix("rho", rho, rows=1)[0] if np.size(rho) else np.zeros(0)
     delta = _checks.matrix("delta", delta)[0]
-    on_income = _income_terms(delta, rho, h)
+    on_income = income_terms(delta, rho, h)
     rows = np.zeros((2, len(on_income), 2))
     rows[0, : len(delta), 0], rows[1, :, 0], rows[1, : len(rho), 1] = delta, on_income, rho
     return rows.reshape(2, -1)
@@ -76,7 +76,7 @@ def endogenous_var(c: ArrayLike, d: ArrayLike, B: float, alpha: float) -> Array:
     """
     c = _checks.matrix("c", c, rows=1)[0]
     d = _checks.matrix("d", d, 1, len(c))[0]
-    B, alpha = scalar("B", B), discount_factor("alpha", alpha)
+    B, alpha = _checks.scalar("B", B), discount_factor("alpha", alpha)
     kappa = B * (1 - alpha) + alpha * c[0]
     if abs(kappa) < 1e-12:
         raise ValueError("B (1 - alpha) + alpha c[0] is zero, so (24) does not determine income")
@@ -87,7 +87,7 @@ def endogenous_var(c: ArrayLike, d: ArrayLike, B: float, alpha: float) -> Array:
     return rows
 
 
-def _income_terms(delta: Array, rho: Array, h: Array) -> Array:
+def income_terms(delta: Array, rho: Array, h: Array) -> Array:
     """The coefficients (16) on lagged income, from ``B Yp[t] = h x[t]``. Leading axes are kept."""
     n, s = delta.shape[-1], rho.shape[-1]
     terms = np.zeros((*h.shape[:-1], n + max(s - 1, 0)), dtype=h.dtype)

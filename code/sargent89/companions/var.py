@@ -9,7 +9,6 @@ from .. import _checks
 from .._checks import Array
 from .._riccati import factor, radius
 from ..recursion import run
-from ..regression import _require_every_period, _require_same_index
 from ..wold import bounded
 
 
@@ -78,10 +77,10 @@ def history(v: Array, lags: int) -> Array:
 
 def columns(**named: ArrayLike) -> list[Array]:
     """Each argument as a matrix with one row a period, all covering the same periods."""
-    _require_same_index(**named)
+    _checks.same_index(**named)
     arrays = []
     for name, value in named.items():
-        _require_every_period(name, value)
+        _checks.every_period(name, value)
         array = _checks.numbers(name, value)
         if array.ndim not in (1, 2) or array.size == 0:
             raise ValueError(f"{name} must have one row a period, but has shape {array.shape}")
@@ -101,14 +100,9 @@ def require_periods(periods: int, lost: int, needed: int) -> None:
         )
 
 
-def scalar(name: str, value: ArrayLike) -> float:
-    """One finite real number."""
-    return float(_checks.matrix(name, value, 1, 1).item())
-
-
 def discount_factor(name: str, value: ArrayLike) -> float:
     """A number strictly between 0 and 1."""
-    result = scalar(name, value)
+    result = _checks.scalar(name, value)
     if not 0 < result < 1:
         raise ValueError(f"{name} is a discount factor, so must lie in (0, 1), but is {result}")
     return result
