@@ -29,9 +29,13 @@ sphinx:
   config:
     language: en
     pyodide_source: registry  # or cdn, or a folder: see docs/browser.md
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    toc_object_entries: false
     exercise_style: solution_follow_exercise
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -3,19 +3,28 @@ root: chapters/index
 parts:
   - caption: The replication
     chapters:
-      - glob: chapters/0[1-6]_*
+      - file: chapters/01_economy
+      - file: chapters/02_kalman_filter
+      - file: chapters/03_model_1
+      - file: chapters/04_model_2
+      - file: chapters/05_simulation
+      - file: chapters/06_replication_report
   - caption: Beyond the tables
     chapters:
-      - glob: chapters/0[7-9]_*
-      - glob: chapters/10_*
+      - file: chapters/07_likelihood
+      - file: chapters/08_revisions
+      - file: chapters/09_accelerator
+      - file: chapters/10_evidence
   - caption: Other explanations
     chapters:
-      - glob: chapters/1[1-3]_*
+      - file: chapters/11_spurious_accelerator
+      - file: chapters/12_error_correction
+      - file: chapters/13_three_explanations
   - caption: Teaching and reference
     chapters:
       - file: chapters/explorer
       - file: chapters/instructors
-      - glob: chapters/running*
+      - file: chapters/running
       - file: chapters/notation
       - file: chapters/api
       - file: chapters/references

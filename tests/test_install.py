@@ -86,5 +86,4 @@ def test_table_3_needs_numpy_only(tmp_path):
 def test_the_api_reference_covers_every_public_name():
     page = (ROOT / "chapters" / "api.md").read_text()
     for name in sargent89.__all__:
-        module = getattr(sargent89, name).__module__
-        assert f"automodule:: {module}\n" in page or f":: sargent89.{name}\n" in page, name
+        assert f":: sargent89.{name}\n" in page, name
