@@ -1,10 +1,14 @@
 """Corrections to what Jupyter Book and its theme put in a page."""
 
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+
+PROGRESS = re.compile(r"^.* \[[# ]{20}\] \d+/\d+\s*$\n?", re.MULTILINE)
 
 
 def drop_sphinx_thebe(app: Sphinx) -> None:
@@ -43,9 +47,20 @@ def list_references(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
+def drop_progress_bars(app: Sphinx, doctree: nodes.document) -> None:
+    """A bar is for someone who is waiting, and MyST-NB would print each of its steps as a line."""
+    for block in list(doctree.findall(nodes.literal_block)):
+        if "stream" in block["classes"]:
+            block.rawsource = PROGRESS.sub("", block.astext())
+            block[:] = [nodes.Text(block.rawsource)]
+            if not block.rawsource.strip():
+                block.parent.remove(block)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     drop_sphinx_thebe(app)
     app.connect("config-inited", follow_system_colours)
     app.connect("config-inited", link_to_repository)
+    app.connect("doctree-read", drop_progress_bars)
     app.connect("html-page-context", list_references)
     return {"parallel_read_safe": True}

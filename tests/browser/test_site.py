@@ -35,6 +35,7 @@ def test_the_page_is_whole_and_accessible_on_a_desk_and_on_a_phone(reader, addre
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
     leftovers = r".{0,30}(?:\\[(\[a-zA-Z]|\$\$|\$[^\s\d$][^$]*\$|\{[a-z:-]+\}`|```|\{\{).{0,30}"
     assert re.findall(leftovers, page.evaluate(PROSE)) == []
+    assert page.locator(".output.stream", has_text="[#").all_text_contents() == []
     assert serious_faults(page) == []
 
     page.emulate_media(color_scheme="dark")
