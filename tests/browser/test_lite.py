@@ -1,4 +1,4 @@
-"""A student's session in JupyterLite."""
+"""A student's work in JupyterLite."""
 
 import re
 
@@ -50,6 +50,8 @@ def test_a_student_runs_a_chapter_uploads_a_file_and_keeps_the_work(reader, tmp_
     expect(lab.locator(".lm-TabBar-tab.jp-mod-dirty")).to_have_count(0, **SLOWLY)
     lab.goto(page.get_by_role("link", name="Open in JupyterLite").evaluate("link => link.href"))
     expect(total).to_be_visible(**SLOWLY)
+    expect(lab.get_by_text("Python (Pyodide) | Idle")).to_be_attached(**SLOWLY)
+    lab.locator(".jp-DirListing-item", has_text="03_model_1").click(button="right")
     with lab.expect_download() as download:
-        choose(lab, "File", "Download")
+        lab.locator(".lm-Menu").get_by_text("Download", exact=True).click()
     assert code in [cell.source for cell in nbformat.read(download.value.path(), 4).cells]
