@@ -34,7 +34,10 @@ sphinx:
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false  # so that one entry can describe several names
+    napoleon_use_rtype: false
     toc_object_entries: false
     exercise_style: solution_follow_exercise
     nb_code_prompt_show: Show the code

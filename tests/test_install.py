@@ -1,6 +1,7 @@
 """The package works away from the checkout, and the three lists of dependencies agree."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -86,4 +87,4 @@ def test_table_3_needs_numpy_only(tmp_path):
 def test_the_api_reference_covers_every_public_name():
     page = (ROOT / "chapters" / "api.md").read_text()
     for name in sargent89.__all__:
-        assert f":: sargent89.{name}\n" in page, name
+        assert re.search(rf":: sargent89\.{name}\b", page), name
