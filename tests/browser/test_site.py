@@ -20,7 +20,8 @@ PROSE = """() => {
 }"""
 # Wide things may scroll inside a box of their own, but nothing may be cut off or widen the page.
 TOO_WIDE = """() => [...document.querySelectorAll("article.bd-article *")].filter(node => {
-    if (node.getBoundingClientRect().right <= innerWidth + 1) return false;
+    const { left, right } = node.getBoundingClientRect();
+    if (left >= -1 && right <= innerWidth + 1) return false;
     for (let box = node.parentElement; !box.matches("article"); box = box.parentElement) {
         if (getComputedStyle(box).overflowX === "auto") return false;
     }
