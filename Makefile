@@ -17,7 +17,7 @@ serve: $(READY)
 	"$(BIN)/python" -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 test: lint book
-	"$(BIN)/python" -m web.chromium
+	"$(BIN)/python" -m web.tools.chromium
 	"$(BIN)/pytest"
 
 test-quick: lint
@@ -29,10 +29,10 @@ lint: $(READY)
 	"$(BIN)/mypy"
 
 notebooks: $(READY)
-	"$(BIN)/python" -m web.notebooks $(or $(ONLY),chapters/*.ipynb lecture/*.ipynb)
+	"$(BIN)/python" -m web.tools.notebooks $(or $(ONLY),chapters/*.ipynb lecture/*.ipynb)
 
 pdf: book
-	"$(BIN)/python" -m web.pdf
+	"$(BIN)/python" -m web.tools.pdf
 
 bench: $(READY)
 	"$(BIN)/python" -m benchmarks.speed

@@ -24,8 +24,8 @@ sphinx:
   extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     web: .
-    web.explorer: .
-    web.lecture: .
+    web.site.explorer: .
+    web.site.lecture: .
   config:
     language: en
     pyodide_source: registry  # or cdn, or a folder: see docs/browser.md

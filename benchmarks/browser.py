@@ -15,8 +15,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from web import chromium, runtime, vendor
+from web import vendor
+from web.browser import runtime
 from web.cache import ROOT, pypi_wheel, sha256
+from web.tools import chromium
 
 TARGET = 0.7
 LONGEST_SILENCE = 10  # seconds

@@ -10,8 +10,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from web import cache, chromium, runtime
+from web import cache
+from web.browser import runtime
 from web.cache import AssetError
+from web.tools import chromium
 
 DEPENDS = {"scipy": ["numpy", "openblas"], "openblas": [], "statsmodels": ["scipy"]}
 DEPENDS |= dict.fromkeys(["micropip", "ipython", "numpy", "pandas", "matplotlib", "jedi"], [])

@@ -8,8 +8,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from web.cache import ROOT
-from web.notebooks import executed
-from web.portable import Book, Markdown, portable
+from web.site.execution import executed
+from web.site.portable import Book, Markdown, portable
 
 CHAPTERS = sorted((ROOT / "chapters").glob("*.ipynb"))
 WHEEL = "_static/python/sargent89-1-py3-none-any.whl"

@@ -22,7 +22,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: .cache
-          key: site-assets-${{ hashFiles('web/*.py') }}
+          key: site-assets-${{ hashFiles('web/**/*.py') }}
           restore-keys: site-assets-
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v3

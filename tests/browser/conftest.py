@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from web import chromium
 from web.cache import ROOT
+from web.tools import chromium
 
 HERE = Path(__file__).parent
 SOURCES = ["*.yml", "*.bib", "pyproject.toml"]

@@ -6,7 +6,7 @@ import nbformat
 from playwright.sync_api import expect
 
 from tests.browser.live import DIFFERENCES, MODEL_1
-from web.chromium import PATIENCE
+from web.tools.chromium import PATIENCE
 
 SLOWLY = {"timeout": 2 * PATIENCE}
 

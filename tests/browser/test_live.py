@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from sargent89 import Model1, table1
 from tests.browser.axe import serious_faults
 from tests.browser.live import DIFFERENCES, MODEL_1, LivePage
-from web import chromium
+from web.tools import chromium
 
 
 @pytest.fixture(scope="module")

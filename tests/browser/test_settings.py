@@ -14,8 +14,9 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from tests.browser.live import LivePage
-from web import chromium, runtime
+from web.browser import runtime
 from web.cache import ROOT
+from web.tools import chromium
 
 CELL = "import scipy.special\nprint(scipy.special.gamma(5))"
 

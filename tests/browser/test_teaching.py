@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from sargent89 import Model1, Model2, geweke, simulate, table1
-from web import pdf
 from web.cache import ROOT
-from web.lecture import DECK
+from web.site.lecture import DECK
+from web.tools import pdf
 
 SLIDES = sum(
     cell.metadata.get("slideshow", {}).get("slide_type") == "slide"

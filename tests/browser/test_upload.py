@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from statsmodels.tsa.stattools import grangercausalitytests
 
 from sargent89.datasets import us_macro
-from web.chromium import PATIENCE
+from web.tools.chromium import PATIENCE
 
 SLOWLY = {"timeout": 5 * PATIENCE}
 LEVELS = us_macro().loc["1970Q1":"1999Q4", ["realinv", "realdpi"]]

@@ -58,7 +58,7 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
     if (missing.length) throw new Error(`${missing.join(", ")} could not be installed`);
 
     report({ starting: true });
-    pyodide.FS.writeFile("/lib/python3.12/site-packages/in_browser.py", hooks);
+    pyodide.FS.writeFile(listing.hooks, hooks);
     pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }), await compiled);
     pyodide.runPython("import pyodide_kernel"); // here, so that a failure is reported
     return pyodide;

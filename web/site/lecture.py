@@ -7,7 +7,7 @@ from sphinx.application import Sphinx
 
 from web import vendor
 from web.cache import npm_package
-from web.notebooks import executed
+from web.site.execution import executed
 
 DECK = "lecture/slides.html"  # relative to the site
 

@@ -7,7 +7,7 @@ async function main({ runtime, listing, warm_up }) {
   const read = (file) => new Uint8Array(fs.readFileSync(path.join(runtime, file)));
   const indexURL = path.join(runtime, listing.core);
   const pyodide = await require(path.join(indexURL, "pyodide.js")).loadPyodide({ indexURL });
-  pyodide.FS.writeFile("/lib/python3.12/site-packages/in_browser.py", read("in_browser.py"));
+  pyodide.FS.writeFile(listing.hooks, read("in_browser.py"));
   const record = pyodide.runPython(`
 import json, in_browser
 

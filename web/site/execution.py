@@ -1,6 +1,5 @@
-"""Run notebooks. ``python -m web.notebooks FILE...`` refreshes the outputs stored in them."""
+"""Run notebooks."""
 
-import sys
 from pathlib import Path
 
 import nbformat
@@ -22,15 +21,3 @@ def executed(path: Path) -> NotebookNode:
             if output.get("name") == "stderr":
                 raise RuntimeError(f"A cell of {path.name} gave a warning:\n{output.text}")
     return notebook
-
-
-def refresh(path: Path) -> None:
-    draft = path.with_suffix(".partial")
-    nbformat.write(executed(path), draft)
-    draft.replace(path)
-
-
-if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        print(name, flush=True)
-        refresh(Path(name))

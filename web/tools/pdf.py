@@ -1,13 +1,13 @@
-"""Print the built site with Chromium: ``python -m web.pdf`` writes the book and a slide handout."""
+"""``python -m web.tools.pdf`` prints the built site with Chromium: the book and a handout."""
 
 import sys
 from pathlib import Path
 
 from playwright.sync_api import Browser
 
-from web import chromium
 from web.cache import ROOT, AssetError
-from web.lecture import DECK
+from web.site.lecture import DECK
+from web.tools import chromium
 
 HERE = Path(__file__).parent
 FOOTER = (

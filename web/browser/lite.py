@@ -9,17 +9,14 @@ from typing import Any
 
 import nbformat
 
-from web import runtime
+from web.browser import runtime
 from web.cache import cached, fingerprint, run_module
-from web.portable import Book, portable
+from web.site.portable import Book, portable
 from web.vendor import copy
 
 FOLDER = "lite"
 OPTIONS = ["--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
 KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
-# The kernel installs these one by one unless told that Pyodide has loaded them (live-worker.js).
-PROVIDED = ["micropip", "piplite", "ssl", "sqlite3", "ipykernel", "comm", "pyodide_kernel"]
-PROVIDED += ["jedi", "ipython"]
 STYLES = "".join(
     f'<link rel="stylesheet" href="../../_static/{name}">' for name in ("book.css", "live-lite.css")
 )
@@ -67,6 +64,6 @@ def install(site: Path, notebooks: dict[str, Path], bibliography: list[Path], ur
     settings["jupyter-config-data"]["contentsAllJsonFile"] = "all.json"
     settings["jupyter-config-data"]["litePluginSettings"][KERNEL] |= {
         "pyodideUrl": "./../_static/live-worker.js",
-        "loadPyodideOptions": {"packages": PROVIDED, "lite": True},
+        "loadPyodideOptions": {"packages": runtime.PROVIDED + runtime.LITE_ONLY, "lite": True},
     }
     (target / "jupyter-lite.json").write_text(json.dumps(settings), "utf-8")

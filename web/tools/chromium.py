@@ -7,7 +7,7 @@
         reader.page.pdf(path="index.pdf")
         assert reader.problems == []
 
-`python -m web.chromium` finds or installs the browser and prints its path.
+`python -m web.tools.chromium` finds or installs the browser and prints its path.
 """
 
 import os

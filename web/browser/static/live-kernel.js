@@ -2,8 +2,7 @@
 
 const url = (path) => new URL(path, import.meta.url).href;
 
-// The kernel installs these one by one unless told that Pyodide has loaded them (live-worker.js).
-const PROVIDED = ["micropip", "piplite", "ssl", "sqlite3", "ipykernel", "comm", "pyodide_kernel", "ipython"];
+const PROVIDED = document.querySelector(".live-launch").dataset.provided.split(" "); // see runtime.py
 const CHANNEL = `live-${Math.random()}`;
 
 function loadScript(path) {

@@ -9,10 +9,13 @@ import nbformat
 from docutils import nodes
 from jinja2 import Template
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
-from web import lite, runtime, vendor
+from web import vendor
+from web.browser import lite, runtime
 
 CONTROLS = Path(__file__).parent / "templates" / "live.html"
+STATIC = Path(__file__).parent / "static"
 
 
 def builds_site(app: Sphinx) -> bool:
@@ -23,6 +26,10 @@ def notebooks(app: Sphinx) -> dict[str, Path]:
     """The source file of each page that is a notebook."""
     paths = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
     return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+
+
+def add_scripts(app: Sphinx, config: Config) -> None:
+    config.html_static_path = [*config.html_static_path, str(STATIC)]
 
 
 def install_runtime(app: Sphinx) -> None:
@@ -61,7 +68,10 @@ def add_controls(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
 
     lab = context["pathto"](f"{lite.FOLDER}/lab/index.html", resource=True)
     controls = Template(CONTROLS.read_text("utf-8"), autoescape=True).render(
-        sources=sources, notebook=copy, lite=f"{lab}?path={quote(path.name)}"
+        sources=sources,
+        provided=runtime.PROVIDED,
+        notebook=copy,
+        lite=f"{lab}?path={quote(path.name)}",
     )
     context["body"] = context["body"].replace("</h1>", "</h1>" + controls, 1)
     shortcut = {
@@ -84,6 +94,7 @@ def install_lite(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("pyodide_source", "registry", "")
+    app.connect("config-inited", add_scripts)
     app.connect("builder-inited", install_runtime)
     app.connect("source-read", name_the_wheel)
     app.connect("doctree-read", mark_cells)

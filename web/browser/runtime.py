@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from web import bytecode
+from web.browser import bytecode
 from web.cache import (
     ROOT,
     AssetError,
@@ -57,6 +57,9 @@ KERNEL_WHEELS = ["ipykernel", "piplite", "pyodide_kernel"]
 AT_START = ["micropip", "ipython", "numpy", "comm", *KERNEL_WHEELS]
 ON_IMPORT = ["scipy", "pandas", "matplotlib", "sargent89", "openpyxl", "et_xmlfile", "xlrd"]
 LITE_ONLY = ["jedi"]  # JupyterLite's code completion
+# The kernel installs these one by one unless told that Pyodide has loaded them (live-worker.js).
+PROVIDED = [*AT_START, "ssl", "sqlite3"]
+HOOKS = "/lib/python3.12/site-packages/in_browser.py"  # where Pyodide can import it
 
 OTHER_SOURCES = (
     "Set `pyodide_source` under sphinx.config in _config.yml,\n"
@@ -207,7 +210,7 @@ def install(site: Path, source: str) -> None:
     for name in closure(known, ON_IMPORT).keys() - at_start.keys():
         on_import |= dict.fromkeys(shipped[name]["imports"], name)
         shipped[name]["imports"] = []
-    listing = {"info": lock["info"], "packages": shipped, "core": core}
+    listing = {"info": lock["info"], "packages": shipped, "core": core, "hooks": HOOKS}
     listing |= {"at_start": list(at_start), "lite_only": LITE_ONLY, "on_import": on_import}
     copy(Path(__file__).parent, target, "in_browser.py")
     listing["bytecode"] = {} if source == "cdn" else bytecode.install(target, listing)

@@ -1,0 +1,1 @@
+"""The maintainer's tools, each run as ``python -m web.tools.NAME``."""
