@@ -9,8 +9,7 @@ from functools import partial
 import numpy as np
 
 from sargent89 import Economy, MeasurementErrors, Model1, Model2, growth_economy, simulate, table1
-from sargent89.estimation import estimate
-from sargent89.montecarlo import monte_carlo
+from sargent89.estimation import estimate, monte_carlo
 
 ECONOMY, ERRORS = table1()
 NAMES = ["f", "sigma", "sy", "sc", "sk", "ry", "rc", "rk"]

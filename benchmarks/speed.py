@@ -21,7 +21,7 @@ from scipy.linalg import solve_discrete_are
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from sargent89 import Economy, MeasurementErrors, Model1, kfilter, simulate, table1
-from sargent89._checks import Array
+from sargent89._numerics.checks import Array
 
 Pair = tuple[Economy, MeasurementErrors]
 

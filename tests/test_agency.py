@@ -4,9 +4,9 @@ from hypothesis import given
 from scipy.stats import multivariate_normal
 
 from sargent89 import Economy, MeasurementErrors, Model1, Model2, geweke, simulate, table1
-from sargent89.agency import AgencyFilter, MistakenAgency
-from sargent89.autoregressive import autoregressive_errors, seasonal
-from sargent89.revisions import filtered_releases
+from sargent89.extensions.agency import AgencyFilter, MistakenAgency
+from sargent89.extensions.autoregressive import autoregressive_errors, seasonal
+from sargent89.extensions.revisions import filtered_releases
 from tests.stationary import (
     draw,
     last_density,

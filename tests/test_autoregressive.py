@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma_acovf
 
 from sargent89 import Economy, Model1, table1
-from sargent89.autoregressive import autoregressive_errors, seasonal
+from sargent89.extensions.autoregressive import autoregressive_errors, seasonal
 from tests.stationary import WINDOW, covariance_of, draw, last_density, last_loglike
 from tests.systems import seeds
 

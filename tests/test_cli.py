@@ -3,8 +3,8 @@ import csv
 import pytest
 from matplotlib.figure import Figure
 
-from sargent89.cli import FILES, main
-from sargent89.published import Printed
+from sargent89.replication.cli import FILES, main
+from sargent89.replication.published import Printed
 
 
 def test_replicate_writes_the_tables_and_nine_figures(tmp_path, capsys):

@@ -5,8 +5,7 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
-from sargent89.datasets import us_macro
-from sargent89.evidence import growth_rates, revision_table, timing_table
+from sargent89.evidence import growth_rates, revision_table, timing_table, us_macro
 
 LEVELS = us_macro()[["realgdp", "realinv"]]
 GROWTH = growth_rates(LEVELS)

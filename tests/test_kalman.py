@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import solve_discrete_are
 
-from sargent89 import NoStableFilterError, _riccati, kfilter
+from sargent89 import NoStableFilterError, kfilter
+from sargent89._numerics import riccati
 from tests.systems import covariance, seeds, transition
 
 
@@ -26,7 +27,7 @@ def test_both_solvers_agree_with_scipy(seed, radius):
     A, C, Q, R, W = problem = random_problem(seed, radius)
     expected = by_scipy(*problem)
     K, S, V = kfilter(*problem)
-    Z = _riccati.newton(*problem)[1]
+    Z = riccati.newton(*problem)[1]
     for ours in S, Z @ Z.T:
         assert_allclose(ours, expected, atol=1e-8 * np.abs(expected).max())
     assert_allclose(V, C @ S @ C.T + R, atol=1e-10 * V.max())

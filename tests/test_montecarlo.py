@@ -10,8 +10,8 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binomtest, kstest
 
 from sargent89 import Economy, MeasurementErrors, Model1, simulate
-from sargent89.estimation import estimate
-from sargent89.montecarlo import IN_FLIGHT, monte_carlo
+from sargent89.estimation import estimate, monte_carlo
+from sargent89.estimation.montecarlo import IN_FLIGHT
 
 quiet = partial(monte_carlo, label=None)
 draw = methodcaller("standard_normal", (2, 3))  # can be sent to a fresh process

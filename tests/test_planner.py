@@ -6,7 +6,7 @@ from scipy.linalg import block_diag, solve_discrete_are
 from scipy.signal import lfilter
 
 from sargent89 import MeasurementErrors, Model1, geweke, growth_economy
-from sargent89.planner import Planner, Shock, smallest_zero
+from sargent89.extensions.planner import Planner, Shock, smallest_zero
 from tests.stationary import covariance_of
 from tests.systems import seeds
 

@@ -15,9 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from sargent89.datasets import us_macro
-from sargent89.reading import DataFileError, read_series
-from sargent89.regression import granger_test
+from sargent89.evidence import granger_test, us_macro
+from sargent89.evidence.reading import DataFileError, read_series
 
 CLEAN = us_macro().loc["1997Q3":"2001Q2", ["realgdp", "realgovt"]].assign(net=np.arange(16) - 2.5)
 

@@ -9,8 +9,15 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from statsmodels.tsa.stattools import grangercausalitytests
 
-from sargent89.datasets import us_macro
-from sargent89.regression import granger_test, lagged, news_or_noise, ols, sims_test, with_constant
+from sargent89.evidence import (
+    granger_test,
+    lagged,
+    news_or_noise,
+    ols,
+    sims_test,
+    us_macro,
+    with_constant,
+)
 
 GROWTH = np.log(us_macro()).diff()
 GDP, INVESTMENT = GROWTH["realgdp"], GROWTH["realinv"]

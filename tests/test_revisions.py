@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sargent89 import Model1, Model2, NoStableFilterError, simulate, table1
-from sargent89.agency import AgencyFilter
-from sargent89.revisions import by_date, filtered_releases, raw_releases
+from sargent89.extensions.agency import AgencyFilter
+from sargent89.extensions.revisions import by_date, filtered_releases, raw_releases
 from tests.stationary import (
     WINDOW,
     covariance_of,

@@ -5,9 +5,9 @@ from scipy.linalg import circulant
 from scipy.stats import multivariate_normal
 
 from sargent89 import Economy, Model1, Model2, growth_economy, simulate, table1
-from sargent89.autoregressive import companion
-from sargent89.planner import Planner
-from sargent89.spectral import (
+from sargent89.extensions.autoregressive import companion
+from sargent89.extensions.planner import Planner
+from sargent89.extensions.spectral import (
     adjoint,
     annihilate,
     coefficients,

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sargent89 import Model1, published, simulate, table1, tables
+from sargent89 import Model1, simulate, table1
 from sargent89.notebook import EXPLORE, MismatchError
-from sargent89.replication import population_tables, replicate
+from sargent89.replication import population_tables, published, replicate, tables
 
 
 @pytest.fixture(scope="module")

@@ -1,17 +1,35 @@
-"""Sargent's (1989) two models of measurement. Importing the package loads NumPy only."""
+"""Sargent's (1989) two models of measurement. Importing the package loads NumPy only.
 
-from ._riccati import NoStableFilterError
+The modules beside this one are the paper. Read them in this order:
+
+1. ``economy``: the true economy (10), and the errors with which it is measured (11).
+2. ``kalman``: the steady-state filter of Appendix A.
+3. ``wold``: moving averages and variance decompositions.
+4. ``models``: the two agencies and their likelihoods, (13)-(30).
+5. ``example``: the growth economy of Section IV, and Table 1.
+6. ``causality``: Granger causality as a number.
+7. ``simulation``: the paths behind Figures 1-9.
+
+Each folder builds on those, and loads when it is first used: ``replication``, ``extensions``,
+``estimation``, ``evidence``, ``companions`` and ``notebook``.
+"""
+
+from typing import TYPE_CHECKING
+
+from . import _paths
 from .causality import geweke
 from .economy import Economy, MeasurementErrors, StateSpace
-from .estimation import ConvergenceError, Estimate, Fit, estimate, maximise
 from .example import growth_economy, table1
-from .kalman import kfilter
+from .kalman import NoStableFilterError, kfilter
 from .models import Model1, Model2
-from .montecarlo import monte_carlo
-from .reading import DataFileError, read_series
-from .replication import replicate
 from .simulation import Sample, simulate
 
+if TYPE_CHECKING:
+    from .estimation import ConvergenceError, Estimate, Fit, estimate, maximise, monte_carlo
+    from .evidence.reading import DataFileError, read_series
+    from .replication import replicate
+
+__version__ = "1.1.0"
 __all__ = [
     "ConvergenceError",
     "DataFileError",
@@ -35,3 +53,5 @@ __all__ = [
     "simulate",
     "table1",
 ]
+
+_paths.install()

@@ -1,5 +1,5 @@
 """``python -m sargent89``."""
 
-from .cli import main
+from .replication.cli import main
 
 raise SystemExit(main())

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from ._riccati import NoStableFilterError
+from ._numerics import checks
+from ._numerics.checks import Array
+from ._numerics.riccati import NoStableFilterError
 from .economy import Economy, StateSpace
 from .kalman import steady_state
 from .models import Model
@@ -53,7 +53,7 @@ def geweke(model: System, cause: Series, effect: Series, given: Series = ()) -> 
 def forecast_variance(model: System, effect: int, given: Series = ()) -> float:
     """The variance of the error in forecasting `effect` from its own past and that of `given`."""
     system = as_state_space(model)
-    first, others = _groups(len(system.C), effect=_checks.count("effect", effect), given=given)
+    first, others = _groups(len(system.C), effect=checks.count("effect", effect), given=given)
     return float(np.sum(_innovation_root(system, first + others)[0] ** 2))
 
 
@@ -69,7 +69,7 @@ def as_state_space(model: System) -> StateSpace:
             f"{type(model).__name__}"
         )
     economy = Economy(model.A, model.C, model.Q)
-    R = _checks.covariance("R", model.R, len(economy.C))
+    R = checks.covariance("R", model.R, len(economy.C))
     return StateSpace(economy.A, economy.C, economy.Q, R)
 
 
@@ -130,7 +130,7 @@ def _groups(m: int, **named: Series) -> list[list[int]]:
     groups = []
     for name, value in named.items():
         items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        group = [_checks.count(name, i) for i in items]
+        group = [checks.count(name, i) for i in items]
         if not group and name != "given":
             raise ValueError(f"{name} must name at least one series")
         if group and max(group) >= m:

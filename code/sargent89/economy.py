@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
+from ._numerics import checks
+from ._numerics.checks import Array
+from ._numerics.linalg import block_diagonal
 from .wold import markov
 
 
@@ -17,9 +18,9 @@ class Economy:
     """
 
     def __init__(self, A: ArrayLike, C: ArrayLike, Q: ArrayLike) -> None:
-        self.A = _checks.square("A", A)
-        self.C = _checks.matrix("C", C, cols=len(self.A))
-        self.Q = _checks.covariance("Q", Q, len(self.A))
+        self.A = checks.square("A", A)
+        self.C = checks.matrix("C", C, cols=len(self.A))
+        self.Q = checks.covariance("Q", Q, len(self.A))
 
     def impulse_response(self, lags: int) -> Array:
         """Responses of Z to a unit shock to each state, as (lags, variable, state)."""
@@ -37,9 +38,9 @@ class MeasurementErrors:
     """
 
     def __init__(self, D: ArrayLike, R: ArrayLike, H: ArrayLike | None = None) -> None:
-        self.D = _checks.square("D", D)
-        self.R = _checks.covariance("R", R, len(self.D))
-        self.H = None if H is None else _checks.matrix("H", H, cols=len(self.D))
+        self.D = checks.square("D", D)
+        self.R = checks.covariance("R", R, len(self.D))
+        self.H = None if H is None else checks.matrix("H", H, cols=len(self.D))
 
     def __repr__(self) -> str:
         series = len(self.D if self.H is None else self.H)
@@ -79,11 +80,3 @@ def stacked(economy: Economy, errors: MeasurementErrors) -> StateSpace:
         block_diagonal(economy.Q, errors.R),
         np.zeros((m, m)),
     )
-
-
-def block_diagonal(first: Array, second: Array) -> Array:
-    """``[[first, 0], [0, second]]``."""
-    rows, cols = first.shape
-    result = np.zeros((rows + len(second), cols + second.shape[1]))
-    result[:rows, :cols], result[rows:, cols:] = first, second
-    return result

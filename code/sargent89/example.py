@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from ._numerics import checks
 from .economy import Economy, MeasurementErrors
 
 SERIES = ("income", "consumption", "investment")
@@ -18,7 +18,7 @@ def growth_economy(f: float = 1.05, sigma: float = 1.0) -> Economy:
     `f` is the gross return on capital, with ``beta f = 1``. The endowment theta is white
     noise with standard deviation `sigma`.
     """
-    f, sigma = _checks.scalar("f", f), _checks.scalar("sigma", sigma)
+    f, sigma = checks.scalar("f", f), checks.scalar("sigma", sigma)
     if f <= 1:
         raise ValueError(f"f must exceed 1, so that beta f**2 > 1 as (32) requires, but is {f}")
     if sigma < 0:
@@ -48,7 +48,7 @@ def table1(
     """
     if not isinstance(reading, str) or reading not in READINGS:
         raise ValueError(f"reading must be one of {', '.join(READINGS)}, but is {reading!r}")
-    (s,), (rho,) = _checks.matrix("s", s, 1, 3), _checks.matrix("rho", rho, 1, 3)
+    (s,), (rho,) = checks.matrix("s", s, 1, 3), checks.matrix("rho", rho, 1, 3)
     if s.min() < 0:
         raise ValueError(f"s holds standard deviations, but has a negative entry: {s}")
     if np.abs(rho).max() >= 1:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _riccati
-from ._checks import Array
-from ._riccati import NoStableFilterError
+from ._numerics import checks, riccati
+from ._numerics.checks import Array
+from ._numerics.linalg import NEGLIGIBLE, radius
+from ._numerics.riccati import NoStableFilterError
 
 SMALL = 4  # with more states, rounding could pass a repeated unit root off as stable eigenvalues
 
@@ -42,17 +43,17 @@ def kfilter(
     Raises:
         NoStableFilterError: there is no such solution. The message says why.
     """
-    A = _checks.square("A", A)
+    A = checks.square("A", A)
     n = len(A)
-    C = _checks.matrix("C", C, cols=n)
+    C = checks.matrix("C", C, cols=n)
     m = len(C)
-    Q, R = _checks.covariance("Q", Q, n), _checks.covariance("R", R, m)
+    Q, R = checks.covariance("Q", Q, n), checks.covariance("R", R, m)
     if W is None:
         W = np.zeros((n, m))
     else:
-        W = _checks.matrix("W", W, n, m)
+        W = checks.matrix("W", W, n, m)
         try:
-            _checks.covariance("W", _riccati.joint(Q, R, W))
+            checks.covariance("W", riccati.joint(Q, R, W))
         except ValueError:
             raise ValueError(
                 "W is too large for Q and R: [[Q, W], [W', R]] is not a covariance matrix"
@@ -75,20 +76,20 @@ def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyStat
     system = A, C, Q, R, W
     with np.errstate(all="ignore"):
         try:
-            S = _riccati.eigenvectors(*system) if len(A) <= SMALL else None
+            S = riccati.eigenvectors(*system) if len(A) <= SMALL else None
             if S is not None and (solution := _verified(S, *system)):
                 return solution
         except np.linalg.LinAlgError:
             pass
         try:
-            solution = _verified(_riccati.doubling(*system), *system)
-            if solution and _riccati.radius(A - solution.K.dot(C)) < 1 - 1e-6:
+            solution = _verified(riccati.doubling(*system), *system)
+            if solution and radius(A - solution.K.dot(C)) < 1 - 1e-6:
                 return solution
         except np.linalg.LinAlgError:
             pass
-        K, Z, root, units = _riccati.newton(A, C, Q, R, W)
+        K, Z, root, units = riccati.newton(A, C, Q, R, W)
     U, sigma, _ = np.linalg.svd(root / units[:, None])
-    rank = int(np.sum(sigma > _riccati.NEGLIGIBLE))
+    rank = int(np.sum(sigma > NEGLIGIBLE))
     basis, rest, sigma = U[:, :rank], U[:, rank:], sigma[:rank]
     if rank == len(C):
         log_volume = np.log(units).sum()

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, exact, wold
-from ._checks import Array
-from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, check_pair, stacked
+from . import wold
+from ._numerics import checks, varying_gain
+from ._numerics.blocked import run, sum_of_squares
+from ._numerics.checks import Array
+from ._numerics.linalg import block_diagonal
+from .economy import Economy, MeasurementErrors, StateSpace, check_pair, stacked
 from .kalman import steady_state
-from .recursion import run, sum_of_squares
 
 MANY = 200  # with this many samples, one block of periods is work enough for a call
 
@@ -67,7 +69,7 @@ class Model:
 
     def variance_decomposition(self, h: int, order: Sequence[int] | None = None) -> Array:
         """Forecast-error variance 1 to h steps ahead, as (h, variable, innovation)."""
-        return wold.variance_decomposition(self.responses(_checks.count("h", h), order))
+        return wold.variance_decomposition(self.responses(checks.count("h", h), order))
 
     def innovations(self, z: ArrayLike, x0: ArrayLike) -> Array:
         """The one-step forecast errors (22) or (30). The arguments are those of `loglike`."""
@@ -129,14 +131,14 @@ class Model:
         if isinstance(S0, str):
             if S0 != "stationary":
                 raise ValueError(f"S0 must be a covariance or 'stationary', but is {S0!r}")
-            S = exact.stationary("A", A[:n, :n], Q[:n, :n])
+            S = varying_gain.stationary("A", A[:n, :n], Q[:n, :n])
         else:
-            S = _checks.numbers("S0", S0)
-            S = _checks.covariance("S0", S if S.ndim else S * np.eye(n), n)
+            S = checks.numbers("S0", S0)
+            S = checks.covariance("S0", S if S.ndim else S * np.eye(n), n)
         if n < len(A):
-            S = block_diagonal(S, exact.stationary("D", A[n:, n:], Q[n:, n:]))
+            S = block_diagonal(S, varying_gain.stationary("D", A[n:, n:], Q[n:, n:]))
             start = start @ np.eye(n, len(A))
-        return exact.log_densities(system, data, start, S)
+        return varying_gain.log_densities(system, data, start, S)
 
     def _density(self, squares: Any, periods: int) -> Array:
         constant = len(self.steady.whitener) * math.log(2 * math.pi) + self.steady.log_det
@@ -148,7 +150,7 @@ class Model:
         """The innovations as independent standard normals, if the model allows the data."""
         whitener, null = self.steady.whitener, self.steady.null
         if len(null):
-            exact.check_identities(self._filter(null, data, start), null, data)
+            varying_gain.check_identities(self._filter(null, data, start), null, data)
         return self._filter(whitener, data, start)
 
     def _filter(self, weights: Array, data: Array, start: Array) -> Array:
@@ -158,7 +160,7 @@ class Model:
 
     def _sample(self, z: ArrayLike, shortest: int, missing: bool = False) -> Array:
         try:
-            data, m = _checks.numbers("z", z, missing), len(self.C)
+            data, m = checks.numbers("z", z, missing), len(self.C)
         except ValueError as error:
             hint = ". For missing observations, use the exact likelihood, which takes S0"
             raise ValueError(f"{error}{hint if 'NaN' in str(error) else ''}") from None
@@ -174,7 +176,7 @@ class Model:
 
     @staticmethod
     def _start(x0: ArrayLike, data: Array, *sizes: int) -> Array:
-        start = np.atleast_1d(_checks.numbers("x0", x0))
+        start = np.atleast_1d(checks.numbers("x0", x0))
         if start.shape[-1] not in sizes or start.shape[:-1] not in ((), data.shape[:-2]):
             raise ValueError(
                 f"x0 must have shape ({sizes[0]},), or one such row per sample, but has shape "
@@ -261,10 +263,10 @@ class Model2(Model):
         self.economy, self.errors = economy, errors
         self.agency = Model1(economy, errors)
         n = len(economy.A)
-        self.G = economy.C if G is None else _checks.matrix("G", G, cols=n)
+        self.G = economy.C if G is None else checks.matrix("G", G, cols=n)
         r = len(self.G)
-        typos = _checks.numbers("R2", R2)
-        self.R2 = _checks.covariance("R2", typos if typos.ndim else typos * np.eye(r), r)
+        typos = checks.numbers("R2", R2)
+        self.R2 = checks.covariance("R2", typos if typos.ndim else typos * np.eye(r), r)
         revision = self.agency.K[:n].dot(self.agency.steady.root)
         self.Q2 = revision.dot(revision.T)
         super().__init__(economy.A, self.G, self.Q2, self.R2, np.zeros((n, r)))

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
-from ._riccati import factor
-from .economy import Economy, MeasurementErrors, block_diagonal
+from ._numerics import checks
+from ._numerics.blocked import run
+from ._numerics.checks import Array, bounded
+from ._numerics.linalg import block_diagonal, factor
+from .economy import Economy, MeasurementErrors
 from .models import Model1
-from .recursion import run
-from .wold import bounded
 
 CHUNK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
 
@@ -60,20 +59,20 @@ def simulate(
     """
     agency = Model1(economy, errors)
     m, n = economy.C.shape
-    periods = _checks.count("periods", periods, 1)
-    samples = 1 if replications is None else _checks.count("replications", replications, 1)
+    periods = checks.count("periods", periods, 1)
+    samples = 1 if replications is None else checks.count("replications", replications, 1)
     F, B, C = _joint_system(agency)
-    _checks.fits_in_memory(
+    checks.fits_in_memory(
         f"simulating {samples:,} replications of {periods:,} periods",
         periods * (samples * len(C) + 2 * (len(F) + B.shape[1] + len(C))),
     )
     start = np.zeros(len(F))
     if x0 is not None:
-        first = np.atleast_1d(_checks.numbers("x0", x0))
+        first = np.atleast_1d(checks.numbers("x0", x0))
         if first.shape != (n,):
             raise ValueError(f"x0 must have shape ({n},), but has shape {first.shape}")
         start[:n] = first
-    rng = _checks.generator(seed)
+    rng = checks.generator(seed)
     paths = np.empty((samples, periods, len(C)))
     step = max(1, CHUNK // (periods * len(C)))
     for i in range(0, samples, step):

@@ -4,27 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from ._riccati import NEGLIGIBLE
+from ._numerics import checks
+from ._numerics.checks import Array, bounded
+from ._numerics.linalg import NEGLIGIBLE
 
 
 def markov(A: Array, B: Array, C: Array, lags: int) -> Array:
     """The matrices ``C A**j B`` for ``j = 0, ..., lags - 1``."""
-    lags = _checks.count("lags", lags)
-    _checks.fits_in_memory(f"a horizon of {lags:,}", 4 * lags * len(C) * B.shape[1])
+    lags = checks.count("lags", lags)
+    checks.fits_in_memory(f"a horizon of {lags:,}", 4 * lags * len(C) * B.shape[1])
     result = np.empty((lags, len(C), B.shape[1]))
     with np.errstate(all="ignore"):
         for j in range(lags):
             result[j], B = C @ B, A @ B
     return bounded(result)
-
-
-def bounded(values: Array) -> Array:
-    """The values, unless an explosive root has taken them past the largest float."""
-    if not np.isfinite(values).all():
-        raise ValueError("the horizon is too long for an explosive system: the values overflow")
-    return values
 
 
 def cholesky(root: Array, order: Sequence[int] | None = None) -> Array:

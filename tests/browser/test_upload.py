@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from playwright.sync_api import expect
 from statsmodels.tsa.stattools import grangercausalitytests
 
-from sargent89.datasets import us_macro
+from sargent89.evidence import us_macro
 from web.tools.chromium import PATIENCE
 
 SLOWLY = {"timeout": 5 * PATIENCE}

@@ -11,19 +11,12 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from .._riccati import radius
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import radius
 from .permanent_income import income_terms
 from .restricted import ChiSquare, Model, NoMaximumError, System, chi_square, derivative, invert
-from .var import (
-    columns,
-    companion,
-    discount_factor,
-    history,
-    require_convergence,
-    require_periods,
-)
+from .var import columns, companion, discount_factor, history, require_convergence, require_periods
 
 # The likelihoods often have several peaks, so the search starts from each of these.
 ALPHAS = (-3.0, -0.7, 0.3, 0.8, 0.95, 1.1, 1.6, 2.2, 4.0)
@@ -91,10 +84,10 @@ def fit_exogenous(
         NoMaximumError: the search did not converge.
     """
     v, B, alpha = _arguments(income, consumption, B, alpha)
-    n, s = _checks.count("lags", lags, 1), _checks.count("error_lags", error_lags)
+    n, s = checks.count("lags", lags, 1), checks.count("error_lags", error_lags)
     q, free = n + max(s - 1, 0), (B is None) + (alpha is None)
     _require_restrictions(n, free, q - free)
-    require_periods(len(v), q, q + s + _checks.count("seasons", seasons, 1) + bool(trend) + 3)
+    require_periods(len(v), q, q + s + checks.count("seasons", seasons, 1) + bool(trend) + 3)
     D, past = _deterministic(len(v), q, seasons, trend), history(v, q)
     data = np.hstack([past[:, ::2], past[:, 1::2][:, :s], v[q:]])
     System(v[q:], np.hstack([D, data[:, :-2]]), "income and consumption")  # checks their rank
@@ -179,8 +172,8 @@ def fit_endogenous(
         restrict_seasons: Whether to impose its other lines, or with one season, the constant's.
     """
     v, B, alpha = _arguments(income, consumption, B, alpha)
-    n, rho = _checks.count("lags", lags, 1), _checks.scalar("rho", rho)
-    seasons, trend = _checks.count("seasons", seasons, 1), bool(trend)
+    n, rho = checks.count("lags", lags, 1), checks.scalar("rho", rho)
+    seasons, trend = checks.count("seasons", seasons, 1), bool(trend)
     k, free = 2 * n + seasons + trend, (B is None) + (alpha is None)
     require_periods(len(v), n + 1, k + 3)
     loose = np.repeat([False, not restrict_seasons, not restrict_trend], [2 * n, seasons, trend])
@@ -298,7 +291,7 @@ def _arguments(
     v = np.hstack(columns(income=income, consumption=consumption))
     if v.shape[1] != 2:
         raise ValueError(f"income and consumption must be one series each, not {v.shape[1]} in all")
-    if B is not None and (B := _checks.scalar("B", B)) <= 0:
+    if B is not None and (B := checks.scalar("B", B)) <= 0:
         raise ValueError(f"B is a propensity to consume, so must be positive, but is {B}")
     return v, B, None if alpha is None else discount_factor("alpha", alpha)
 

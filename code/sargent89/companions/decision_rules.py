@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from .._riccati import radius
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import radius
 from .frictions import Frictions, forcing, lead_companion
 from .var import DivergentSumError, companion, require_convergence
 
@@ -54,7 +54,7 @@ def decision_rule(frictions: Frictions, forecast: ArrayLike, target: ArrayLike) 
     """
     if not isinstance(frictions, Frictions):
         raise ValueError(f"frictions must be Frictions, but is a {type(frictions).__name__}")
-    p, given = frictions.p, _checks.matrix("forecast", forecast)
+    p, given = frictions.p, checks.matrix("forecast", forecast)
     k = p + len(given)
     if given.shape[1] % k:
         raise ValueError(
@@ -82,7 +82,7 @@ def decision_rule(frictions: Frictions, forecast: ArrayLike, target: ArrayLike) 
 
 def target_matrix(target: ArrayLike, p: int, k: int, lags: int) -> Array:
     """Gamma of (12) for k variables, with at least `lags` lags and more if `target` has them."""
-    weights = _checks.matrix("target", target, rows=p)
+    weights = checks.matrix("target", target, rows=p)
     if weights.shape[1] % (k - p):
         raise ValueError(
             f"target must have a column for each of the {k - p} forcing variables, at each lag "

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from .._riccati import NoStableFilterError, radius
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import radius
+from .._numerics.riccati import NoStableFilterError
 from ..kalman import kfilter
 from ..wold import markov
 from .var import companion, discount_factor
@@ -63,7 +64,7 @@ class Frictions:
 
         `speed` is A(1), positive for one variable. `momentum` lists A*, and is empty if m is 1.
         """
-        blocks = _checks.square("speed", speed)[None]
+        blocks = checks.square("speed", speed)[None]
         if np.size(momentum):
             later = _polynomial("momentum", momentum)
             if later.shape[1:] != blocks.shape[1:]:
@@ -84,7 +85,7 @@ class Frictions:
                 ``(m + 1, r, p)``, or ``(m + 1,)`` for one variable. They must sum to zero.
             B: The discount factor.
         """
-        C, B = _checks.numbers("C", C), discount_factor("B", B)
+        C, B = checks.numbers("C", C), discount_factor("B", B)
         C = C[:, None, None] if C.ndim == 1 else C
         if C.ndim != 3 or len(C) < 2 or C.size == 0:
             raise ValueError(f"C must have shape (m + 1, r, p) with m >= 1, but has {C.shape}")
@@ -112,7 +113,7 @@ class Frictions:
         They are the coefficients of ``A(L)^-1 lead(BF)^-1 lead(B) A(1)``, and over all j they
         sum to the identity. The shape is ``(2 horizon + 1, p, p)``, or flat if p is 1.
         """
-        horizon, size = _checks.count("horizon", horizon), self.m * self.p
+        horizon, size = checks.count("horizon", horizon), self.m * self.p
         F, top = companion(-side_by_side(self.A)), np.eye(self.p, size)
         bottom = np.eye(self.p, size, size - self.p)
         # X sums F^i top' bottom G^i, which pairs every lag with the lead that cancels it.
@@ -137,8 +138,8 @@ class Counts(NamedTuple):
 
 def parameter_counts(variables: int, p: int, q: int, m: int) -> Counts:
     """Table 1: the coefficients in p equations with q lags of all the variables, and in A(L)."""
-    p, m = _checks.count("p", p, 1), _checks.count("m", m, 1)
-    unrestricted = p * _checks.count("variables", variables, p) * _checks.count("q", q, m)
+    p, m = checks.count("p", p, 1), checks.count("m", m, 1)
+    unrestricted = p * checks.count("variables", variables, p) * checks.count("q", q, m)
     return Counts(unrestricted, p * p * m, unrestricted - p * p * m)
 
 
@@ -178,7 +179,7 @@ def _powers(B: float, m: int) -> Array:
 
 
 def _polynomial(name: str, value: ArrayLike) -> Array:
-    array = _checks.numbers(name, value)
+    array = checks.numbers(name, value)
     result = array.reshape(-1, 1, 1) if array.ndim < 2 else array
     if result.ndim != 3 or result.shape[1] != result.shape[2] or result.size == 0:
         raise ValueError(
@@ -189,7 +190,7 @@ def _polynomial(name: str, value: ArrayLike) -> Array:
 
 
 def _positive_definite(name: str, value: ArrayLike, size: int) -> Array:
-    result = _checks.covariance(name, value, size)
+    result = checks.covariance(name, value, size)
     scale = np.sqrt(result.diagonal())
     if scale.min() == 0 or np.linalg.eigvalsh(result / scale / scale[:, None])[0] < 1e-12:
         raise ValueError(f"{name} must be positive definite, but is singular")

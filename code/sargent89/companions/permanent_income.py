@@ -8,8 +8,8 @@ are ordered (income, consumption), and a VAR is laid out as in :mod:`.var`.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._numerics import checks
+from .._numerics.checks import Array
 from .var import companion, discount_factor, require_convergence
 
 
@@ -18,10 +18,10 @@ def schedules(B: float, decay: float, frequencies: ArrayLike) -> tuple[Array, Ar
 
     They are ``B / (1 - decay z)`` and one minus that, at ``z = exp(-i w)``, as (o) requires.
     """
-    B, decay = _checks.scalar("B", B), _checks.scalar("decay", decay)
+    B, decay = checks.scalar("B", B), checks.scalar("decay", decay)
     if abs(decay) >= 1:
         raise ValueError(f"1 - decay L is an unstable polynomial: decay is {decay}, not in (-1, 1)")
-    consumption = B / (1 - decay * np.exp(-1j * _checks.numbers("frequencies", frequencies)))
+    consumption = B / (1 - decay * np.exp(-1j * checks.numbers("frequencies", frequencies)))
     return consumption, 1 - consumption
 
 
@@ -34,7 +34,7 @@ def permanent_income(delta: ArrayLike, alpha: float) -> Array:
     Raises:
         DivergentSumError: alpha times the largest root of A is 1 or more.
     """
-    delta, alpha = _checks.matrix("delta", delta, rows=1), discount_factor("alpha", alpha)
+    delta, alpha = checks.matrix("delta", delta, rows=1), discount_factor("alpha", alpha)
     A = companion(delta)
     require_convergence(alpha, A, "the sum that defines permanent income from delta and alpha")
     return (1 - alpha) * np.linalg.inv(np.eye(len(A)) - alpha * A)[0]
@@ -53,9 +53,9 @@ def exogenous_var(delta: ArrayLike, rho: ArrayLike, B: float, alpha: float) -> A
         Two rows with ``n + max(s - 1, 0)`` lags. ``result[1, ::2]`` holds the coefficients of
         consumption on lagged income.
     """
-    h = _checks.scalar("B", B) * permanent_income(delta, alpha)
-    rho = _checks.matrix("rho", rho, rows=1)[0] if np.size(rho) else np.zeros(0)
-    delta = _checks.matrix("delta", delta)[0]
+    h = checks.scalar("B", B) * permanent_income(delta, alpha)
+    rho = checks.matrix("rho", rho, rows=1)[0] if np.size(rho) else np.zeros(0)
+    delta = checks.matrix("delta", delta)[0]
     on_income = income_terms(delta, rho, h)
     rows = np.zeros((2, len(on_income), 2))
     rows[0, : len(delta), 0], rows[1, :, 0], rows[1, : len(rho), 1] = delta, on_income, rho
@@ -74,9 +74,9 @@ def endogenous_var(c: ArrayLike, d: ArrayLike, B: float, alpha: float) -> Array:
     Raises:
         DivergentSumError: the VAR that (24) implies grows faster than ``1 / alpha``.
     """
-    c = _checks.matrix("c", c, rows=1)[0]
-    d = _checks.matrix("d", d, 1, len(c))[0]
-    B, alpha = _checks.scalar("B", B), discount_factor("alpha", alpha)
+    c = checks.matrix("c", c, rows=1)[0]
+    d = checks.matrix("d", d, 1, len(c))[0]
+    B, alpha = checks.scalar("B", B), discount_factor("alpha", alpha)
     kappa = B * (1 - alpha) + alpha * c[0]
     if abs(kappa) < 1e-12:
         raise ValueError("B (1 - alpha) + alpha c[0] is zero, so (24) does not determine income")

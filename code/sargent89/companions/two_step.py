@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._numerics import checks
+from .._numerics.checks import Array
 from .decision_rules import DecisionRule, decision_rule, solve, target_matrix
 from .frictions import Frictions, from_blocks, side_by_side
 from .restricted import ChiSquare, Model, System, chi_square, derivative, invert
@@ -62,7 +62,7 @@ class ErrorCorrectionFit:
         periods less the number of other coefficients. Residuals before the sample count as zero.
         """
         (T, p), k = self.residuals.shape, self.regressors.shape[1] + 1
-        lags = _checks.count("lags", lags, 1)
+        lags = checks.count("lags", lags, 1)
         require_periods(T, 0, k + p * lags + p + 1)
         past = history(np.vstack([np.zeros((lags, p)), self.residuals]), lags)
         both = np.hstack([self.regressors, past - past.mean(axis=0)])
@@ -105,8 +105,8 @@ def fit_error_correction(
         NoMaximumError: the likelihood has no maximum among stable polynomials.
     """
     y, x = columns(y=y, x=x)
-    m, B = _checks.count("m", m, 1), discount_factor("B", B)
-    q = _checks.count("lags", lags, max(m, 1 + bool(differences)))
+    m, B = checks.count("m", m, 1), discount_factor("B", B)
+    q = checks.count("lags", lags, max(m, 1 + bool(differences)))
     p, k = y.shape[1], y.shape[1] + x.shape[1]
     require_periods(len(y), q, q * k + k + 2)
     Gamma = target_matrix(target, p, k, q)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from .._riccati import factor, radius
-from ..recursion import run
-from ..wold import bounded
+from .._numerics import checks
+from .._numerics.blocked import run
+from .._numerics.checks import Array, bounded
+from .._numerics.linalg import factor, radius
 
 
 class DivergentSumError(ValueError):
@@ -54,17 +53,17 @@ def simulate_var(
     Returns:
         An array ``(periods, k)``.
     """
-    rows = _checks.matrix("rows", rows)
+    rows = checks.matrix("rows", rows)
     k, n = rows.shape
     if n % k:
         raise ValueError(f"rows must have {k} columns for each lag, but has shape {rows.shape}")
-    root = factor(_checks.covariance("covariance", covariance, k))
+    root = factor(checks.covariance("covariance", covariance, k))
     if not root.size:
         raise ValueError("covariance is zero, so there is nothing to simulate")
-    length = _checks.count("periods", periods, 1) + _checks.count("burn", burn)
-    samples = 1 if replications is None else _checks.count("replications", replications, 1)
-    _checks.fits_in_memory(f"simulating {samples:,} samples", 4 * samples * length * n)
-    shocks = _checks.generator(seed).standard_normal((samples, length, root.shape[1]))
+    length = checks.count("periods", periods, 1) + checks.count("burn", burn)
+    samples = 1 if replications is None else checks.count("replications", replications, 1)
+    checks.fits_in_memory(f"simulating {samples:,} samples", 4 * samples * length * n)
+    shocks = checks.generator(seed).standard_normal((samples, length, root.shape[1]))
     with np.errstate(all="ignore"):
         paths = bounded(run(companion(rows), np.eye(n, k) @ root, rows, root, shocks, np.zeros(n)))
     return paths[0, burn:] if replications is None else paths[:, burn:]
@@ -77,11 +76,11 @@ def history(v: Array, lags: int) -> Array:
 
 def columns(**named: ArrayLike) -> list[Array]:
     """Each argument as a matrix with one row a period, all covering the same periods."""
-    _checks.same_index(**named)
+    checks.same_index(**named)
     arrays = []
     for name, value in named.items():
-        _checks.every_period(name, value)
-        array = _checks.numbers(name, value)
+        checks.every_period(name, value)
+        array = checks.numbers(name, value)
         if array.ndim not in (1, 2) or array.size == 0:
             raise ValueError(f"{name} must have one row a period, but has shape {array.shape}")
         arrays.append(array.reshape(len(array), -1))
@@ -102,7 +101,7 @@ def require_periods(periods: int, lost: int, needed: int) -> None:
 
 def discount_factor(name: str, value: ArrayLike) -> float:
     """A number strictly between 0 and 1."""
-    result = _checks.scalar(name, value)
+    result = checks.scalar(name, value)
     if not 0 < result < 1:
         raise ValueError(f"{name} is a discount factor, so must lie in (0, 1), but is {result}")
     return result

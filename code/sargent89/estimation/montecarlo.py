@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import Array
-from .notebook import progress
+from .._numerics import checks
+from .._numerics.checks import Array
+from ..notebook import progress
 
 Experiment = Callable[[np.random.Generator], Any]
 
@@ -45,15 +45,15 @@ def monte_carlo(
         raise ValueError(f"experiment must be a function of a generator, but is {experiment!r}")
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise ValueError(f"executor must be a concurrent.futures executor, but is {executor!r}")
-    total = _checks.count("replications", replications, 1)
-    size = min(-(-total // 100), 1000) if chunk is None else _checks.count("chunk", chunk, 1)
-    entropy = _checks.generator(seed).integers(2**32, size=4, dtype=np.uint32).tolist()
+    total = checks.count("replications", replications, 1)
+    size = min(-(-total // 100), 1000) if chunk is None else checks.count("chunk", chunk, 1)
+    entropy = checks.generator(seed).integers(2**32, size=4, dtype=np.uint32).tolist()
     task = partial(_replicate, experiment, entropy)
     results = np.empty(0)
     with closing(_in_order(task, total, size, executor)) as values:
         for i, value in enumerate(values if label is None else progress(values, label, total)):
             if i == 0:
-                _checks.fits_in_memory(f"keeping {total:,} results", total * value.size)
+                checks.fits_in_memory(f"keeping {total:,} results", total * value.size)
                 results = np.empty((total, *value.shape))
             if value.shape != results.shape[1:]:
                 raise ValueError(
@@ -72,7 +72,7 @@ def _replicate(experiment: Experiment, entropy: list[int], first: int, last: int
                 np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[i]))
             )
             # A copy, since a view would keep the whole of the replication's data alive.
-            values.append(_checks.numbers("the experiment's result", value, missing=True).copy())
+            values.append(checks.numbers("the experiment's result", value, missing=True).copy())
         except Exception as error:
             error.add_note(f"This happened in replication {i}.")
             raise

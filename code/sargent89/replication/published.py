@@ -47,7 +47,7 @@ MISPRINTS = {
 @cache
 def printed_numbers() -> tuple[Printed, ...]:
     """Every number in Tables 2 to 7, in the paper's order."""
-    text = (files(__package__) / "data" / "published_tables.csv").read_text(encoding="utf-8")
+    text = (files("sargent89") / "data" / "published_tables.csv").read_text(encoding="utf-8")
     return tuple(Printed(**row) for row in csv.DictReader(text.splitlines()))
 
 

@@ -10,10 +10,11 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
-from .economy import Economy, MeasurementErrors, block_diagonal, check_pair
-from .models import Model1, Model2
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import block_diagonal
+from ..economy import Economy, MeasurementErrors, check_pair
+from ..models import Model1, Model2
 
 
 def filtered_releases(
@@ -33,8 +34,8 @@ def filtered_releases(
     report all the series and pick its columns.
     """
     check_pair(economy, errors)
-    G = economy.C if G is None else _checks.matrix("G", G, cols=len(economy.A))
-    A, Q, reported = _with_lags(economy.A, economy.Q, G, _checks.count("releases", releases, 1))
+    G = economy.C if G is None else checks.matrix("G", G, cols=len(economy.A))
+    A, Q, reported = _with_lags(economy.A, economy.Q, G, checks.count("releases", releases, 1))
     collected = economy.C @ np.eye(len(economy.A), len(A))
     return Model2(Economy(A, collected, Q), errors, np.vstack(reported), R2)
 
@@ -53,7 +54,7 @@ def raw_releases(
             of `errors`. It must fall from one release to the next.
     """
     check_pair(economy, errors)
-    (left,) = _checks.matrix("remaining", remaining, rows=1)
+    (left,) = checks.matrix("remaining", remaining, rows=1)
     shares = left - np.append(left[1:], 0)
     if left[-1] < 0 or (shares[:-1] <= 0).any():
         raise ValueError(f"remaining must fall, and not below zero, but is {left}")
@@ -76,7 +77,7 @@ def by_date(reports: ArrayLike, releases: int) -> Array:
     (releases, T - releases + 1, r): the last periods are dropped, since they still await
     revision. A leading axis on `reports` comes second in the result.
     """
-    data, releases = _checks.numbers("reports", reports), _checks.count("releases", releases, 1)
+    data, releases = checks.numbers("reports", reports), checks.count("releases", releases, 1)
     if data.ndim < 2 or data.shape[-1] % releases or data.shape[-2] < releases:
         raise ValueError(
             f"reports must have at least {releases} rows, and the same number of columns for "
@@ -91,7 +92,7 @@ def _with_lags(A: Array, Q: Array, G: Array, count: int) -> tuple[Array, Array, 
     """A and Q with lags of G x appended to the state, and what picks G x(t - j), j < count."""
     r, n = G.shape
     size = n + r * (count - 1)
-    _checks.fits_in_memory(f"keeping {count:,} releases", 30 * size**2)
+    checks.fits_in_memory(f"keeping {count:,} releases", 30 * size**2)
     picks = [G @ np.eye(n, size), *(np.eye(r, size, k=n + r * j) for j in range(count - 1))]
     transition = np.vstack([A @ np.eye(n, size), *picks[:-1]])
     return transition, np.pad(Q, (0, size - n)), picks

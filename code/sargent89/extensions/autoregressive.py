@@ -6,14 +6,15 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
-from .economy import MeasurementErrors, block_diagonal
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import block_diagonal
+from ..economy import MeasurementErrors
 
 
 def companion(name: str, coefficients: ArrayLike) -> Array:
     """The transition of ``(v(t), v(t-1), ...)`` when ``v(t) = a1 v(t-1) + a2 v(t-2) + ...``."""
-    a = np.atleast_1d(_checks.numbers(name, coefficients))
+    a = np.atleast_1d(checks.numbers(name, coefficients))
     if a.ndim > 1:
         raise ValueError(f"{name} must be a flat list of coefficients, but has shape {a.shape}")
     D = np.eye(max(len(a), 1), k=-1)
@@ -36,8 +37,8 @@ def autoregressive_errors(coefficients: Iterable[ArrayLike], R: ArrayLike) -> Me
         raise ValueError(f"coefficients must hold a list for each series, but is {coefficients!r}")
     blocks = [companion(f"coefficients[{i}]", a) for i, a in enumerate(lists)]
     H = reduce(block_diagonal, [np.eye(1, len(block)) for block in blocks])
-    given = np.atleast_1d(_checks.numbers("R", R))
-    covariance = _checks.covariance("R", np.diag(given) if given.ndim == 1 else given, len(H))
+    given = np.atleast_1d(checks.numbers("R", R))
+    covariance = checks.covariance("R", np.diag(given) if given.ndim == 1 else given, len(H))
     return MeasurementErrors(reduce(block_diagonal, blocks), H.T @ covariance @ H, H)
 
 
@@ -48,7 +49,7 @@ def seasonal(persistence: float, period: int = 4) -> Array:
     ``r = 1`` the errors of any whole year would sum to white noise. Unlike
     ``1 - (rL)**period``, it has no peak at frequency zero.
     """
-    r = _checks.scalar("persistence", persistence)
+    r = checks.scalar("persistence", persistence)
     if not 0 <= r <= 1:
         raise ValueError(f"persistence must lie between 0 and 1, but is {r}")
-    return -(r ** np.arange(1.0, _checks.count("period", period, 2)))
+    return -(r ** np.arange(1.0, checks.count("period", period, 2)))

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, count, every_period, numbers, same_index
+from .._numerics.checks import Array, count, every_period, numbers, same_index
+from .._numerics.linalg import long_run_variance
 
 EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
 
@@ -242,15 +243,6 @@ def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regress
         r_squared=_plain(1 - ssr / np.where(total > 0, total, np.inf)),
         exact=_plain(dependent[..., k]),
     )
-
-
-def long_run_variance(scores: Array, lags: int) -> Array:
-    """The Bartlett-weighted sum of the autocovariances of ``scores``, ``(..., T, k)``."""
-    total = scores.mT @ scores
-    for j in range(1, min(lags + 1, scores.shape[-2])):
-        cross = scores[..., j:, :].mT @ scores[..., :-j, :]
-        total += (1 - j / (lags + 1)) * (cross + cross.mT)
-    return total
 
 
 def _trend(y: Array, wanted: bool) -> Array:

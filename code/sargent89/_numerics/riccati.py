@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from ._checks import Array
-
-MARGIN = 1e-10  # a root closer than this to the unit circle counts as on it
-NEGLIGIBLE = 1e-11  # a standard deviation below this, relative to the data's, counts as zero
+from .checks import Array
+from .linalg import MARGIN, NEGLIGIBLE, factor, lyapunov_factor, radius
 
 
 class NoStableFilterError(ValueError):
     """The Riccati equation has no stabilising solution."""
-
-
-def radius(F: Array) -> float:
-    """The largest modulus among the roots of F."""
-    return max(map(abs, np.linalg.eigvals(F).tolist()))
 
 
 def joint(Q: Array, R: Array, W: Array) -> Array:
@@ -23,18 +16,6 @@ def joint(Q: Array, R: Array, W: Array) -> Array:
     both = np.empty((n + len(R),) * 2)
     both[:n, :n], both[:n, n:], both[n:, :n], both[n:, n:] = Q, W, W.T, R
     return both
-
-
-def factor(V: Array) -> Array:
-    """A matrix B with B B' = V and as many columns as V has rank."""
-    scale = np.sqrt(np.maximum(V.diagonal(), 0))
-    divisor = np.where(scale > 0, scale, 1)
-    values, vectors = np.linalg.eigh(V / divisor / divisor[:, None])
-    keep = values > 4 * len(V) * np.finfo(float).eps * values[-1]
-    vectors = vectors[:, keep][:, ::-1]
-    # Fix the signs, so that a seeded simulation is the same under every LAPACK.
-    vectors = vectors * np.copysign(1, np.sqrt(np.arange(2, len(V) + 2)) @ vectors)
-    return scale[:, None] * vectors * np.sqrt(values[keep][::-1])
 
 
 def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | None:
@@ -132,20 +113,6 @@ def _improve(
     change = (ahead - K @ root) @ Vt[keep].T
     step = np.sqrt((change * change).sum(1) / ((ahead * ahead).sum(1) + 1e-12)).max()
     return K + (change / sigma[keep]) @ U[:, keep].T / units, float(step), root, units
-
-
-def lyapunov_factor(F: Array, B: Array) -> Array:
-    """Z with Z Z' = F Z Z' F' + B B', for a stable F."""
-    for _ in range(64):
-        if not abs(F).max() > 1e-17:
-            break
-        B, F = narrow(np.concatenate([B, F.dot(B)], axis=1), 4 * len(F) + 32), F.dot(F)
-    return narrow(B, len(F))
-
-
-def narrow(B: Array, limit: int) -> Array:
-    """B, or if it has more columns than `limit`, a square matrix with the same B B'."""
-    return np.transpose(np.linalg.qr(B.T, mode="r")) if B.shape[1] > limit else B
 
 
 def _first_gain(A: Array, C: Array, e: Array, w: Array) -> Array:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks
-from ._checks import Array
-from .causality import System, as_state_space, visible
+from .._numerics import checks
+from .._numerics.checks import Array
+from ..causality import System, as_state_space, visible
 
 Spectrum = NDArray[Any]  # complex; NumPy's annotations lose track of that in matrix products
 
@@ -22,15 +22,15 @@ ACCURACY = 1e-7  # the largest relative error accepted in a factorisation
 
 def fourier(points: int) -> Array:
     """The frequencies ``2 pi j / points``, for ``j = 0, ..., points - 1``."""
-    return 2 * np.pi * np.arange(_checks.count("points", points, 1)) / points
+    return 2 * np.pi * np.arange(checks.count("points", points, 1)) / points
 
 
 def transfer(A: Array, B: Array, C: Array, frequencies: ArrayLike) -> Spectrum:
     """``C (I - A L)**-1 B L`` at ``L = exp(-i w)``, for each frequency w."""
-    w = np.atleast_1d(_checks.numbers("frequencies", frequencies))
+    w = np.atleast_1d(checks.numbers("frequencies", frequencies))
     if w.ndim > 1:
         raise ValueError(f"frequencies must be a flat list, but has shape {w.shape}")
-    _checks.fits_in_memory(f"{len(w):,} frequencies", 6 * len(w) * len(A) ** 2)
+    checks.fits_in_memory(f"{len(w):,} frequencies", 6 * len(w) * len(A) ** 2)
     forward = np.exp(1j * w)[:, None, None]
     shifted = forward * np.eye(len(A)) - A
     distance = np.abs(forward - np.linalg.eigvals(A)).min(axis=(1, 2))
@@ -139,7 +139,7 @@ def whittle(S: ArrayLike, z: ArrayLike) -> float | Array:
         S: the spectrum at ``fourier(T)``, as (T, m, m).
         z: the data, (T, m). A leading axis gives one value per sample.
     """
-    root, data = np.linalg.cholesky(_density("S", S)), _checks.numbers("z", z)
+    root, data = np.linalg.cholesky(_density("S", S)), checks.numbers("z", z)
     T, m, _ = root.shape
     if data.ndim == 1 and m == 1:
         data = data[:, None]
@@ -165,9 +165,9 @@ def _on_grid(name: str, value: ArrayLike) -> Spectrum:
     except ValueError as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if given.dtype.kind == "c":
-        c = _checks.numbers(name, given.real) + 1j * _checks.numbers(name, given.imag)
+        c = checks.numbers(name, given.real) + 1j * checks.numbers(name, given.imag)
     else:
-        c = _checks.numbers(name, value) + 0j
+        c = checks.numbers(name, value) + 0j
     if c.ndim == 1:
         c = c[:, None, None]
     if c.ndim != 3 or c.size == 0:

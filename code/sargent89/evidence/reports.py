@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._checks import every_period
-from .notebook import Html, table
+from .._numerics.checks import every_period
+from ..notebook import Html, table
 from .regression import granger_test, news_or_noise, sims_test
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._checks import Array
+from .checks import Array
 
 FEW = 256  # with no more rows than this, the number of calls is all that counts
 GROUP = 1024  # samples that go through a block of periods together

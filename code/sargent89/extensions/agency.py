@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import wold
-from ._checks import Array
-from .economy import Economy, MeasurementErrors, StateSpace, block_diagonal, stacked
-from .models import Model, Model2
-from .recursion import run
+from .. import wold
+from .._numerics.blocked import run
+from .._numerics.checks import Array
+from .._numerics.linalg import block_diagonal
+from ..economy import Economy, MeasurementErrors, StateSpace, stacked
+from ..models import Model, Model2
 from .spectral import Spectrum, transfer
 
 

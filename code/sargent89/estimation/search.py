@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
-from ._surface import METHODS, Shape, Surface
-from .models import Model
-from .notebook import Html, table
-from .regression import long_run_variance
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import long_run_variance
+from ..models import Model
+from ..notebook import Html, table
+from .surface import METHODS, Shape, Surface
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
@@ -45,7 +45,7 @@ class Estimate:
 
     def interval(self, level: float = 0.95) -> tuple[float, float] | None:
         """The Wald confidence interval, or None if there is no standard error."""
-        if not 0 < _checks.scalar("level", level) < 1:
+        if not 0 < checks.scalar("level", level) < 1:
             raise ValueError(f"level must lie strictly between 0 and 1, but is {level}")
         if self.standard_error is None:
             return None
@@ -98,7 +98,7 @@ class Fit:
         """
 
         def at(**changes: float) -> float:
-            return _checks.scalar("the value of function", function(**self.params | changes))
+            return checks.scalar("the value of function", function(**self.params | changes))
 
         gradient = np.empty(len(self.free))
         for i, name in enumerate(self.free):
@@ -226,14 +226,14 @@ def maximise(
         raise ValueError("start must name at least one parameter that is not fixed")
     if not isinstance(method, str) or method.lower() not in METHODS:
         raise ValueError(f"method must be one of {', '.join(sorted(METHODS))}, but is {method!r}")
-    restarts = _checks.count("restarts", restarts)
+    restarts = checks.count("restarts", restarts)
     low, high = _box({} if bounds is None else bounds, initial, free)
 
     def named(x: Array) -> dict[str, float]:
         return initial | dict(zip(free, x.tolist(), strict=True))
 
     def checked(x: Array) -> Array:
-        values = _checks.numbers("the log likelihood", terms(**named(x)))
+        values = checks.numbers("the log likelihood", terms(**named(x)))
         if values.ndim != 1 or len(values) < 2:
             raise ValueError(
                 "the log likelihood must come as one term per period, for one sample of at "
@@ -296,7 +296,7 @@ def _covariance(shape: Shape, robust: bool) -> Array:
 def _values(name: str, values: Any) -> dict[str, float]:
     if not isinstance(values, Mapping) or not all(isinstance(key, str) for key in values):
         raise ValueError(f"{name} must be a dictionary from names to numbers, but is {values!r}")
-    return {key: _checks.scalar(f"{name}[{key!r}]", value) for key, value in values.items()}
+    return {key: checks.scalar(f"{name}[{key!r}]", value) for key, value in values.items()}
 
 
 def _box(bounds: Bounds, initial: dict[str, float], free: tuple[str, ...]) -> tuple[Array, Array]:

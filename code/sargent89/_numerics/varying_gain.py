@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from ._riccati import MARGIN, factor, lyapunov_factor, narrow, radius
-from .economy import StateSpace
-from .recursion import run
+from ..economy import StateSpace
+from .blocked import run
+from .checks import Array
+from .linalg import MARGIN, factor, lyapunov_factor, narrow, radius
 
 SINGULAR = 1e-13  # a surprise this small, beside the largest uncertainty so far, is rounding
 SETTLED = 1e-15  # a relative change in the error covariance below this ends the recursion

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, published
-from ._checks import Array
-from .notebook import mismatch, show
+from .._numerics import checks
+from .._numerics.checks import Array
+from ..notebook import mismatch, show
+from ..simulation import Sample
+from . import published
 from .published import Printed
-from .simulation import Sample
 from .table_html import render
 
 # Where each row or column label of the paper's tables falls in a computed array.
@@ -159,7 +160,7 @@ def _numbers(table: int) -> Iterator[Printed]:
 
 
 def _array(name: str, value: ArrayLike, *shape: int) -> Array:
-    array = _checks.numbers(name, value)
+    array = checks.numbers(name, value)
     if array.shape[1:] != shape[1:] or array.shape[:1] < shape[:1]:
         raise ValueError(f"{name} must have shape {shape} to fill the table, but has {array.shape}")
     return array
@@ -170,7 +171,7 @@ def _by_innovation(array: Array) -> dict[str, Array]:
 
 
 def _decomposition(table: int, variance: ArrayLike, V: ArrayLike) -> Comparison:
-    V = _checks.covariance("V", V, 3)
+    V = checks.covariance("V", V, 3)
     panels = _by_innovation(_array("variance", variance, 20, 3, 3))
     panels["D"], panels["E"] = V, np.linalg.eigvalsh(V).astype(float)[:, None]
     return _compare(table, panels, first_row=1)

@@ -154,3 +154,10 @@ def fits_in_memory(request: str, floats: int) -> None:
             f"{request} needs about {needed // 2**30:,} GiB of memory, and this machine has "
             f"{limit / 2**30:.1f} GiB: ask for less, or work in pieces"
         )
+
+
+def bounded(values: Array) -> Array:
+    """The values, unless an explosive root has taken them past the largest float."""
+    if not np.isfinite(values).all():
+        raise ValueError("the horizon is too long for an explosive system: the values overflow")
+    return values

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
+from .._numerics import checks
+from .._numerics.checks import Array
+from .._numerics.linalg import block_diagonal
+from ..economy import Economy, MeasurementErrors
+from ..models import Model1
+from ..wold import markov
 from .autoregressive import companion
-from .economy import Economy, MeasurementErrors, block_diagonal
-from .models import Model1
-from .wold import markov
 
 
 class Shock(NamedTuple):
@@ -63,10 +64,10 @@ class Planner:
     def __init__(
         self, *shocks: Shock, f: float = 1.05, beta: float | None = None, bliss: float = 0.0
     ) -> None:
-        self.f = f = _checks.scalar("f", f)
+        self.f = f = checks.scalar("f", f)
         if f <= 1:
             raise ValueError(f"f must exceed 1, so that beta f**2 > 1 as (32) requires, but is {f}")
-        self.beta = beta = 1 / f if beta is None else _checks.scalar("beta", beta)
+        self.beta = beta = 1 / f if beta is None else checks.scalar("beta", beta)
         if not 1 / f**2 < beta < 1:
             raise ValueError(
                 f"beta must lie between 1/f**2 = {1 / f**2:.6g}, as (32) requires, and 1, but is "
@@ -75,7 +76,7 @@ class Planner:
         self.shocks = shocks or (Shock(),)
         self._blocks = blocks = [_transition(shock) for shock in self.shocks]
         self._spend = 1 - 1 / (beta * f**2)  # the share of wealth that is consumed
-        alpha = _checks.scalar("bliss", bliss) * (1 - 1 / (beta * f))
+        alpha = checks.scalar("bliss", bliss) * (1 - 1 / (beta * f))
         self.constant = -alpha / (f - 1)
         rule, endowment, variances = [np.array([self._spend * f])], [], [np.zeros(1)]
         for shock, block in zip(self.shocks, blocks, strict=True):
@@ -83,7 +84,7 @@ class Planner:
             # A preference shock is consumed at once, and paid for as a loss of endowment is.
             rule.append(now - spent if shock.preference else spent)
             endowment.append(0 * now if shock.preference else now)
-            variances.append(_checks.scalar("sigma", shock.sigma) ** 2 * now)
+            variances.append(checks.scalar("sigma", shock.sigma) ** 2 * now)
         self.rule = np.concatenate(rule)
         income = np.concatenate([[f - 1], *endowment])
         A = reduce(block_diagonal, blocks, np.ones((1, 1)))
@@ -139,7 +140,7 @@ def smallest_zero(polynomial: Polynomial) -> float:
     """The modulus of the zero nearest the origin. Above 1, the polynomial is invertible."""
     if not isinstance(polynomial, Polynomial):
         raise ValueError(f"polynomial must be a Polynomial, but is a {type(polynomial).__name__}")
-    if not _checks.numbers("polynomial", polynomial.coef).any():
+    if not checks.numbers("polynomial", polynomial.coef).any():
         return 0.0
     return float(np.abs(polynomial.trim().roots()).min(initial=np.inf))
 
@@ -154,7 +155,7 @@ def _present_value(a: Array, delta: float) -> Array:
 def _transition(shock: Shock) -> Array:
     if not isinstance(shock, Shock):
         raise ValueError(f"shocks must each be a Shock, such as Shock([0.9]), but got {shock!r}")
-    if _checks.scalar("sigma", shock.sigma) < 0:
+    if checks.scalar("sigma", shock.sigma) < 0:
         raise ValueError(f"sigma is a standard deviation, but is negative: {shock.sigma}")
     if not isinstance(shock.preference, bool | np.bool_):
         raise ValueError(f"preference must be True or False, but is {shock.preference!r}")

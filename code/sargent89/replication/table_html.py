@@ -7,7 +7,7 @@ from html import escape
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from .notebook import Html, html_table, number
+from ..notebook import Html, html_table, number
 from .published import misprint
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ._checks import Array
-from .example import SERIES
-from .simulation import Sample
-from .style import BLUE, GREEN, LINES, ORANGE, legend_above, subplots
+from .._numerics.checks import Array
+from ..example import SERIES
+from ..notebook.style import BLUE, GREEN, LINES, ORANGE, legend_above, subplots
+from ..simulation import Sample
 
 # Figure number: what is drawn, and which agency's version of it.
 FIGURES = {

@@ -7,9 +7,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from .example import READINGS, table1
+from ..example import READINGS, table1
 from .published import Printed, misprint
-from .replication import Replication, replicate
+from .scoreboard import Replication, replicate
 
 FILES = ["tables.csv", *(f"figure_{number}.png" for number in range(1, 10))]
 

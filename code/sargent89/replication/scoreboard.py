@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..economy import Economy, MeasurementErrors
+from ..models import Model1, Model2
+from ..notebook import Html, mismatch, show, table
+from ..simulation import Sample, simulate
 from . import tables
-from .economy import Economy, MeasurementErrors
-from .models import Model1, Model2
-from .notebook import Html, mismatch, show, table
-from .simulation import Sample, simulate
 from .table_html import TITLES
 from .tables import Comparison
 

@@ -1,0 +1,1 @@
+"""The careful and the quick: argument checks, Riccati solvers and filters. All is private."""
