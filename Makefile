@@ -1,7 +1,9 @@
 # Needs Python 3.11 or later. Every target creates .venv from the pinned versions if it has to.
 PYTHON ?= python3
 PORT ?= 8000
+WORKERS ?= logical
 BIN := $(CURDIR)/.venv/bin
+PYTEST := "$(BIN)/pytest" --numprocesses $(WORKERS) --maxprocesses 4
 READY := .venv/.installed
 
 export PATH := $(BIN):$(PATH)
@@ -18,10 +20,10 @@ serve: $(READY)
 
 test: lint book
 	"$(BIN)/python" -m web.tools.chromium
-	"$(BIN)/pytest"
+	$(PYTEST)
 
 test-quick: lint
-	"$(BIN)/pytest" -m "not browser and not install"
+	$(PYTEST) -m "not browser and not install"
 
 lint: $(READY)
 	"$(BIN)/ruff" check .

@@ -6,7 +6,7 @@ exclude_patterns: [_build, .venv, .cache, .pytest_cache, node_modules, "**.ipynb
 bibtex_bibfiles: [references.bib]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # reuses a run while all its inputs are the same; force never does
   allow_errors: false
   stderr_output: error
   timeout: 600

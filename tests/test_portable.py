@@ -75,4 +75,5 @@ def test_no_chapter_keeps_any_myst_or_loses_any_code(path):
 
 def test_a_downloaded_chapter_runs_away_from_the_repository(tmp_path):
     nbformat.write(converted(ROOT / "chapters/03_model_1.ipynb"), tmp_path / "copy.ipynb")
-    assert "192 of 192 numbers match" in nbformat.writes(executed(tmp_path / "copy.ipynb"))
+    notebook = executed(tmp_path / "copy.ipynb", tmp_path / "runs")
+    assert "192 of 192 numbers match" in nbformat.writes(notebook)

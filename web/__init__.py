@@ -26,5 +26,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", use_own_mathjax)
     app.connect("builder-inited", install_mathjax)
     app.setup_extension("web.site.theme")
+    app.setup_extension("web.site.chapters")
     app.setup_extension("web.browser.live")
     return {"parallel_read_safe": True}

@@ -11,13 +11,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
+from playwright.sync_api import expect
 
-from web.cache import ROOT
+from web.cache import CAPTURE, ROOT
 from web.tools import chromium
 
 HERE = Path(__file__).parent
 SOURCES = ["*.yml", "*.bib", "pyproject.toml"]
 SOURCES += [f"{folder}/**/*" for folder in ("chapters", "code", "lecture", "web")]
+
+expect.set_options(timeout=chromium.PATIENCE)  # the default is too short for a busy machine
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects by marker
@@ -41,12 +45,12 @@ def site():
         return Path(chosen).resolve()
     folder = ROOT / "_build" / "html"
     stamp = folder / "lite" / "jupyter-lite.json"  # written last
-    if not stamp.exists() or stamp.stat().st_mtime < last_edit():
-        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-        built = subprocess.run(
-            [*command, "build", "--all", "-W", str(ROOT)], capture_output=True, text=True
-        )
-        assert built.returncode == 0, f"The book did not build:\n{built.stdout}{built.stderr}"
+    folder.parent.mkdir(exist_ok=True)
+    with FileLock(folder.parent / ".lock"):  # one worker builds, and the others wait
+        if not stamp.exists() or stamp.stat().st_mtime < last_edit():
+            command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+            built = subprocess.run([*command, "build", "--all", "-W", str(ROOT)], **CAPTURE)
+            assert built.returncode == 0, f"The book did not build:\n{built.stdout}{built.stderr}"
     return folder
 
 

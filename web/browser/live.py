@@ -13,6 +13,7 @@ from sphinx.config import Config
 
 from web import vendor
 from web.browser import lite, runtime
+from web.site import chapters
 
 CONTROLS = Path(__file__).parent / "templates" / "live.html"
 STATIC = Path(__file__).parent / "static"
@@ -23,9 +24,8 @@ def builds_site(app: Sphinx) -> bool:
 
 
 def notebooks(app: Sphinx) -> dict[str, Path]:
-    """The source file of each page that is a notebook."""
-    paths = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
-    return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+    """The file of each page that is a notebook, as the site shows it."""
+    return {name: chapters.as_shown(app, name) for name in chapters.sources(app)}
 
 
 def add_scripts(app: Sphinx, config: Config) -> None:

@@ -1,23 +1,164 @@
-"""Run notebooks."""
+"""Run notebooks, and reuse a run for as long as nothing that went into it has changed.
 
+A run is filed under its code, the package's files, and the versions of Python and of every
+library. It also keeps a hash of each other file that its kernel opened or looked for. A run that
+reached the network or started a program is never reused.
+"""
+
+import copy
+import importlib.util
+import json
+import os
+import platform
+import sys
+import sysconfig
+import tempfile
+import threading
+import time
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from web.cache import ROOT, fingerprint, run_module, sha256, write_whole
 
-def executed(path: Path) -> NotebookNode:
-    """The notebook with new outputs. A cell that fails or warns raises."""
-    notebook = nbformat.read(path, as_version=4)
-    metadata = notebook.metadata.copy()
-    resources = {"metadata": {"path": str(path.parent)}}
-    NotebookClient(
-        notebook, timeout=600, record_timing=False, coalesce_streams=True, resources=resources
-    ).execute()
+HERE = Path(__file__).parent
+RUNS = ROOT / "_build" / ".runs"
+# Reads here are not logged: the libraries are known by their versions, and the rest are not files.
+LIBRARIES = [*map(sysconfig.get_path, ["stdlib", "purelib", "platlib"]), "/proc", "/sys", "/dev"]
+NOT_INPUTS = {".ipynb", ".md", ".partial", ".swp"}
+RESULTS = ["outputs", "execution_count"]
+ONE_AT_A_TIME = threading.Lock()
+
+
+def software() -> str:
+    """A fingerprint of the package as Python would import it, and of all that it runs on."""
+    spec = importlib.util.find_spec("sargent89")
+    if not spec or not spec.origin:
+        raise ModuleNotFoundError("sargent89 is not installed: run `pip install -e .`")
+    package = Path(spec.origin).parent
+    files = {
+        file.relative_to(package).as_posix(): sha256(file)
+        for file in package.rglob("*")
+        if file.is_file() and "__pycache__" not in file.parts
+    }
+    libraries = {found.name for entry in sys.path for found in Path(entry).glob("*.dist-info")}
+    runner = [sha256(HERE / name) for name in ("execution.py", "in_kernel.py")]
+    return fingerprint([files, sorted(libraries), runner, sys.version, platform.platform()])
+
+
+def _code(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _key(notebook: NotebookNode, folder: Path, allow_errors: bool) -> str:
+    steering = {"raises-exception", "skip-execution"}
+    cells = [[c.source, sorted(steering & {*c.metadata.get("tags", [])})] for c in _code(notebook)]
+    # The kernel's log would miss a test of whether such a file exists, and a read from C.
+    beside = {
+        file.name: sha256(file)
+        for file in folder.iterdir()
+        if file.is_file() and file.suffix not in NOT_INPUTS
+    }
+    return fingerprint([cells, beside, str(folder), allow_errors, software()])
+
+
+def _state(name: str) -> str | list[str] | None:
+    path = Path(name)
+    try:
+        return sorted(os.listdir(path)) if path.is_dir() else sha256(path)
+    except OSError:
+        return None
+
+
+def list_fonts(environment: dict[str, str] | None = None) -> None:
+    """Have Matplotlib scan the fonts now. In a cell, a slow first scan would log a warning."""
+    run_module("list the fonts", "matplotlib.font_manager", env=environment)
+
+
+def _execute(notebook: NotebookNode, folder: Path, runs: Path, **options: Any) -> set[str] | None:
+    """Fill in the outputs. Returns the paths that were read, or None if they cannot be known."""
+    fonts = runs / f"matplotlib-{version('matplotlib')}"  # so the user's settings are not read
+    with tempfile.TemporaryDirectory() as scratch:
+        log = Path(scratch) / "reads"
+        log.touch()
+        settings = {"MPLCONFIGDIR": str(fonts), "IPYTHONDIR": scratch, "SARGENT89_READS": str(log)}
+        environment = {"OMP_NUM_THREADS": "1", **os.environ, **settings, "SARGENT89_EXPLORE": "0"}
+        for name in "MATPLOTLIBRC", "MPLBACKEND", "PYTHONSTARTUP":
+            environment.pop(name, None)
+        with ONE_AT_A_TIME:
+            if not any(fonts.glob("fontlist-*.json")):
+                list_fonts(environment)
+        client = NotebookClient(
+            notebook, kernel_name="python3", record_timing=False, coalesce_streams=True, **options
+        )
+        client.km = client.create_kernel_manager()
+        client.km.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # so, this very Python
+        start = f"exec({(HERE / 'in_kernel.py').read_text('utf-8')!r}, {{}})"
+        script = Path(scratch) / "start.py"
+        script.write_text(start, "utf-8")
+        client.extra_arguments = [f"--IPKernelApp.exec_files={script}", "--log-level=ERROR"]
+        client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
+        read = set(map(json.loads, set(log.read_text("utf-8").splitlines())))
+    if None in read or not read:
+        return None
+    known = [*map(Path, LIBRARIES), fonts.resolve(), fonts, Path(scratch)]
+    return {name for name in read if not any(map(Path(name).is_relative_to, known))}
+
+
+def run(
+    notebook: NotebookNode,
+    path: Path,
+    runs: Path = RUNS,
+    timeout: int | None = 600,
+    allow_errors: bool = False,
+) -> tuple[NotebookNode, bool]:
+    """A copy of the notebook at `path` with current outputs, and whether it had to be run."""
+    notebook, folder = copy.deepcopy(notebook), path.resolve().parent
+    if not _code(notebook):
+        return notebook, False
+    key, kept = _key(notebook, folder, allow_errors), _read(entry(path, runs))
+    if kept.get("key") == key and all(_state(n) == was for n, was in kept["read"].items()):
+        for cell, result in zip(_code(notebook), kept["cells"], strict=True):
+            cell.update(nbformat.from_dict(result))
+        return notebook, False
+
+    metadata, began = copy.deepcopy(notebook.metadata), time.time()
+    read = _execute(notebook, folder, runs, timeout=timeout, allow_errors=allow_errors)
     notebook.metadata = metadata  # not this machine's Python version
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+    if read is not None:
+        kept = {"key": key, "read": {name: _state(name) for name in read}}
+        kept["cells"] = [{part: cell[part] for part in RESULTS} for cell in _code(notebook)]
+        edited = any(os.path.exists(name) and os.path.getmtime(name) > began for name in read)
+        if not edited and key == _key(notebook, folder, allow_errors):
+            write_whole(entry(path, runs), json.dumps(kept).encode())
+    return notebook, True
+
+
+def entry(path: Path, runs: Path) -> Path:
+    """Where a notebook's latest run is kept."""
+    return runs / f"{path.resolve().parent.name}-{path.stem}.json"
+
+
+def _read(file: Path) -> dict[str, Any]:
+    try:
+        return json.loads(file.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return {}
+
+
+def refuse_warnings(notebook: NotebookNode, name: str) -> NotebookNode:
+    for cell in _code(notebook):
+        for output in cell.outputs:
             if output.get("name") == "stderr":
-                raise RuntimeError(f"A cell of {path.name} gave a warning:\n{output.text}")
+                raise RuntimeError(f"A cell of {name} gave a warning:\n{output.text}")
     return notebook
+
+
+def executed(path: Path, runs: Path = RUNS) -> NotebookNode:
+    """The notebook with current outputs. A cell that fails or warns raises."""
+    return refuse_warnings(run(nbformat.read(path, as_version=4), path, runs)[0], path.name)

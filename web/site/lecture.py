@@ -3,30 +3,40 @@
 from pathlib import Path
 
 from nbconvert import SlidesExporter
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 from web import vendor
 from web.cache import npm_package
-from web.site.execution import executed
+from web.site import chapters
+from web.site.execution import executed, refuse_warnings
 
 DECK = "lecture/slides.html"  # relative to the site
 
 
-def export(app: Sphinx) -> None:
+def start(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     source = Path(app.srcdir) / "lecture" / "slides.ipynb"
-    if app.builder.format != "html" or not source.exists():
-        return
+    if app.builder.format == "html" and source.exists():
+        runs = chapters.runs(app)
+        runs.start(source)
+        app.connect("env-updated", lambda app, env: export(app, runs.finish(source)))
+
+
+def export(app: Sphinx, notebook: NotebookNode | None = None) -> None:
+    source = Path(app.srcdir) / "lecture" / "slides.ipynb"
+    notebook = refuse_warnings(notebook, source.name) if notebook else executed(source)
     site = Path(app.outdir)
     needed = ["LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js"]
     vendor.copy(npm_package("reveal.js", "5.2.1"), site / "_static" / "vendor" / "reveal", *needed)
     exporter = SlidesExporter(
         template_name="slides", extra_template_basedirs=[str(Path(__file__).parent)]
     )
-    html, _ = exporter.from_notebook_node(executed(source), {"mathjax": vendor.MATHJAX})
+    html, _ = exporter.from_notebook_node(notebook, {"mathjax": vendor.MATHJAX})
     (site / DECK).parent.mkdir(exist_ok=True)
     (site / DECK).write_text(html, encoding="utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("builder-inited", export)
+    app.connect("env-before-read-docs", start, priority=600)  # after the chapters
     return {"parallel_read_safe": True}

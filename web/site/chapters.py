@@ -1,0 +1,118 @@
+"""Run the chapters side by side, and hand each to Sphinx with its outputs.
+
+This stands in for MyST-NB's `cache` mode, which looks at a notebook's code alone and so would miss
+a change in the package.
+"""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from web.cache import write_whole
+from web.site import execution
+
+logger = logging.getLogger(__name__)
+KERNELS = min(os.cpu_count() or 1, 8)
+
+
+class NotebookError(SphinxError):
+    category = "Notebook error"
+
+
+def sources(app: Sphinx) -> dict[str, Path]:
+    """The source file of each page that is a notebook."""
+    paths = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
+    return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+
+
+def as_shown(app: Sphinx, page: str) -> Path:
+    """The notebook from which the page was made, and from which its downloads are to be."""
+    return Path(app.doctreedir) / "notebooks" / f"{page}.ipynb"
+
+
+class Runs:
+    """The kernels of one build."""
+
+    def __init__(self, app: Sphinx, config: Config) -> None:
+        self.folder = Path(app.doctreedir).parent / execution.RUNS.name
+        self.pool = ThreadPoolExecutor(KERNELS)
+        self.pending: dict[Path, Future[tuple[NotebookNode, bool]]] = {}
+        self.excluded = list(config.nb_execution_excludepatterns)
+        self.ours = config.nb_execution_mode == "cache" and not config.nb_execution_in_temp
+        if config.nb_execution_mode == "cache":
+            config.nb_execution_mode = "force"  # for whatever is left to MyST-NB
+        if self.ours:
+            config.nb_execution_excludepatterns = [*self.excluded, "*.ipynb"]
+        timeout = config.nb_execution_timeout
+        self.options = {"timeout": timeout, "allow_errors": config.nb_execution_allow_errors}
+
+    def start(self, path: Path) -> None:
+        if not self.ours:
+            execution.entry(path, self.folder).unlink(missing_ok=True)
+        notebook = nbformat.read(path, as_version=4)
+        self.pending[path] = self.pool.submit(
+            execution.run, notebook, path, self.folder, **self.options
+        )
+
+    def finish(self, path: Path) -> NotebookNode:
+        """The notebook with current outputs, or with its stored ones if it was not to be run."""
+        if path not in self.pending:
+            return nbformat.read(path, as_version=4)
+        try:
+            notebook, ran = self.pending.pop(path).result()
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+            raise NotebookError(f"{path} failed.\n{error}") from None
+        logger.info("%s: %s", path.name, "was run" if ran else "no input has changed since its run")
+        return notebook
+
+
+def runs(app: Sphinx) -> Runs:
+    return vars(app)["notebook_runs"]
+
+
+def prepare(app: Sphinx, config: Config) -> None:
+    vars(app)["notebook_runs"] = Runs(app, config)
+
+
+def always_read(app: Sphinx, *_: Any) -> list[str]:
+    """Sphinx would go by a notebook's date, but its results hang on more than its own file."""
+    return list(sources(app))
+
+
+def start(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    if runs(app).ours:
+        for path in sources(app).values():
+            if not any(map(path.match, runs(app).excluded)):
+                runs(app).start(path)
+    elif app.config.nb_execution_mode != "off":
+        execution.list_fonts()
+    pages.sort(key=sources(app).__contains__)  # the others can be read while the kernels work
+
+
+def supply(app: Sphinx, page: str, source: list[str]) -> None:
+    if path := sources(app).get(page):
+        source[0] = nbformat.writes(runs(app).finish(path))
+        write_whole(as_shown(app, page), source[0].encode())
+
+
+def stop(app: Sphinx, error: Exception | None) -> None:
+    runs(app).pool.shutdown(cancel_futures=True)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", prepare)
+    app.connect("env-get-outdated", always_read)
+    app.connect("env-before-read-docs", start)
+    app.connect("source-read", supply, priority=100)
+    app.connect("build-finished", stop)
+    return {"parallel_read_safe": False}
