@@ -5,10 +5,11 @@ The modules beside this one are the paper. Read them in this order:
 1. ``economy``: the true economy (10), and the errors with which it is measured (11).
 2. ``kalman``: the steady-state filter of Appendix A.
 3. ``wold``: moving averages and variance decompositions.
-4. ``models``: the two agencies and their likelihoods, (13)-(30).
-5. ``example``: the growth economy of Section IV, and Table 1.
-6. ``causality``: Granger causality as a number.
-7. ``simulation``: the paths behind Figures 1-9.
+4. ``innovations``: what a filter gives, a moving average and a likelihood.
+5. ``models``: the two agencies, (13)-(30).
+6. ``example``: the growth economy of Section IV, and Table 1.
+7. ``causality``: Granger causality as a number.
+8. ``simulation``: the paths behind Figures 1-9.
 
 Each folder builds on those, and loads when it is first used: ``replication``, ``extensions``,
 ``estimation``, ``evidence``, ``companions`` and ``notebook``.

@@ -43,6 +43,11 @@ NAMES = {
         "evidence.reading": "DataFileError read_series",
         "replication": "replicate",
     },
+    "causality": {"_numerics.state_space": "DAMPING visible"},
+    "kalman": {"_numerics.steady": "SMALL SteadyState"},
+    "models": {"_numerics.fixed_gain": "MANY"},
+    "simulation": {"_numerics.draws": "CHUNK"},
+    "wold": {"_numerics.linalg": "cholesky"},
     "estimation": {"estimation.search": "Bounds CLOSE LOADING"},
 }
 

@@ -1,13 +1,12 @@
 """The true economy (10) and the errors with which it is measured (11)."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._numerics import checks
 from ._numerics.checks import Array
 from ._numerics.linalg import block_diagonal
+from ._numerics.state_space import StateSpace
 from .wold import markov
 
 
@@ -45,15 +44,6 @@ class MeasurementErrors:
     def __repr__(self) -> str:
         series = len(self.D if self.H is None else self.H)
         return f"<MeasurementErrors: {len(self.D)} states, {series} series>"
-
-
-class StateSpace(NamedTuple):
-    """``s(t+1) = A s(t) + e(t)``, ``z(t) = C s(t) + w(t)``; e and w independent, with Q and R."""
-
-    A: Array
-    C: Array
-    Q: Array
-    R: Array
 
 
 def check_pair(economy: Economy, errors: MeasurementErrors) -> None:

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import checks
-from ._numerics.blocked import run
-from ._numerics.checks import Array, bounded
-from ._numerics.linalg import block_diagonal, factor
+from ._numerics import checks, draws
+from ._numerics.checks import Array
+from ._numerics.linalg import block_diagonal, square_root
 from .economy import Economy, MeasurementErrors
 from .models import Model1
-
-CHUNK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -47,40 +44,35 @@ class Sample:
 def simulate(
     economy: Economy,
     errors: MeasurementErrors,
-    periods: int = 80,
+    periods: int | None = None,
     replications: int | None = None,
     seed: int | np.random.Generator | np.random.SeedSequence | None = 0,
     x0: ArrayLike | None = None,
+    *,
+    shocks: ArrayLike | None = None,
 ) -> Sample:
     """Simulate (10)-(12) with Gaussian shocks, and run the agency's steady-state filter (22).
 
-    In period 0 the state is `x0` (zero by default), the errors are zero, and the agency knows
-    both. Asking for more replications leaves the earlier ones as they were.
+    Args:
+        periods: 80 by default, as in the paper.
+        replications: how many samples. Asking for more leaves the earlier ones as they were.
+        seed: it means the same shocks at every parameter value, so paths move continuously.
+        x0: the state in period 0, zero by default. The errors start at zero, and the agency
+            knows both.
+        shocks: standard normals to use in place of the seed's, as (periods, columns), after an
+            axis for replications if any. There is a column for each state that has a shock (or
+            for every state), then one for each error. The symmetric square roots of Q and R
+            scale them. Row t moves period t to t + 1, so the last row has no effect.
     """
     agency = Model1(economy, errors)
     m, n = economy.C.shape
-    periods = checks.count("periods", periods, 1)
-    samples = 1 if replications is None else checks.count("replications", replications, 1)
+    w = draws.choose(shocks, seed, periods, replications, economy.Q, errors.R, m)
     F, B, C = _joint_system(agency)
-    checks.fits_in_memory(
-        f"simulating {samples:,} replications of {periods:,} periods",
-        periods * (samples * len(C) + 2 * (len(F) + B.shape[1] + len(C))),
-    )
-    start = np.zeros(len(F))
-    if x0 is not None:
-        first = np.atleast_1d(checks.numbers("x0", x0))
-        if first.shape != (n,):
-            raise ValueError(f"x0 must have shape ({n},), but has shape {first.shape}")
-        start[:n] = first
-    rng = checks.generator(seed)
-    paths = np.empty((samples, periods, len(C)))
-    step = max(1, CHUNK // (periods * len(C)))
-    for i in range(0, samples, step):
-        shocks = rng.standard_normal((min(step, samples - i), periods, B.shape[1]))
-        with np.errstate(all="ignore"):
-            paths[i : i + step] = bounded(run(F, B, C, np.zeros_like(C @ B), shocks, start))
-    columns = np.cumsum([m, m, m, n])
-    return Sample(*np.split(paths[0] if replications is None else paths, columns, axis=-1))
+    first = np.zeros(n) if x0 is None else np.atleast_1d(checks.numbers("x0", x0))
+    if first.shape != (n,):
+        raise ValueError(f"x0 must have shape ({n},), but has shape {first.shape}")
+    paths = draws.paths(F, B, C, w, first @ np.eye(n, len(F)))
+    return Sample(*np.split(paths, np.cumsum([m, m, m, n]), axis=-1))
 
 
 def _joint_system(agency: Model1) -> tuple[Array, Array, Array]:
@@ -88,7 +80,7 @@ def _joint_system(agency: Model1) -> tuple[Array, Array, Array]:
     economy = agency.economy
     A, C, _, _ = agency.state_space
     n, size, tracked = len(economy.A), len(A), len(agency.A)
-    B = block_diagonal(factor(economy.Q), factor(agency.errors.R))
+    B = block_diagonal(square_root(economy.Q), square_root(agency.errors.R))
     F = block_diagonal(A, agency.A - agency.K @ agency.C)
     B = np.vstack([B, B[:tracked] - agency.K @ C @ B])
     state = np.eye(n, len(F))

@@ -4,6 +4,7 @@ import math
 import operator
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,26 @@ def covariance(name: str, value: ArrayLike, size: int | None = None) -> Array:
     if np.linalg.eigvalsh(correlation)[0] < -ROUNDING:
         raise ValueError(f"{name} is not a covariance matrix: it is not positive semidefinite")
     return (result + result.T) / 2
+
+
+def covariance_or_multiple(name: str, value: ArrayLike, size: int) -> Array:
+    """A covariance matrix, where one number stands for that multiple of the identity."""
+    array = numbers(name, value)
+    return covariance(name, array if array.ndim else array * np.eye(size), size)
+
+
+def cross_covariance(W: ArrayLike | None, Q: Array, R: Array) -> Array:
+    """The covariance of two noises whose own are Q and R. None means zero."""
+    if W is None:
+        return np.zeros((len(Q), len(R)))
+    W = matrix("W", W, len(Q), len(R))
+    try:
+        covariance("W", joint(Q, R, W))
+    except ValueError:
+        raise ValueError(
+            "W is too large for Q and R: [[Q, W], [W', R]] is not a covariance matrix"
+        ) from None
+    return W
 
 
 def count(name: str, value: Any, minimum: int = 0) -> int:
@@ -161,3 +182,28 @@ def bounded(values: Array) -> Array:
     if not np.isfinite(values).all():
         raise ValueError("the horizon is too long for an explosive system: the values overflow")
     return values
+
+
+def joint(Q: Array, R: Array, W: Array) -> Array:
+    """The covariance of the two noises together."""
+    n = len(Q)
+    both = np.empty((n + len(R),) * 2)
+    both[:n, :n], both[:n, n:], both[n:, :n], both[n:, n:] = Q, W, W.T, R
+    return both
+
+
+def groups(m: int, **named: int | Iterable[int]) -> list[list[int]]:
+    """Each argument as a list of positions among m series, with no series used twice."""
+    result = []
+    for name, value in named.items():
+        items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        group = [count(name, i) for i in items]
+        if not group and name != "given":
+            raise ValueError(f"{name} must name at least one series")
+        if group and max(group) >= m:
+            raise ValueError(f"{name} must be among the series 0 to {m - 1}, but is {value!r}")
+        result.append(group)
+    used = [i for group in result for i in group]
+    if len(set(used)) < len(used):
+        raise ValueError(f"{', '.join(named)} must be different series, but are {result}")
+    return result

@@ -2,20 +2,12 @@
 
 import numpy as np
 
-from .checks import Array
+from .checks import Array, joint
 from .linalg import MARGIN, NEGLIGIBLE, factor, lyapunov_factor, radius
 
 
 class NoStableFilterError(ValueError):
     """The Riccati equation has no stabilising solution."""
-
-
-def joint(Q: Array, R: Array, W: Array) -> Array:
-    """The covariance of the two noises together."""
-    n = len(Q)
-    both = np.empty((n + len(R),) * 2)
-    both[:n, :n], both[:n, n:], both[n:, :n], both[n:, n:] = Q, W, W.T, R
-    return both
 
 
 def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | None:

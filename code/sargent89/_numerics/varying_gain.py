@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..economy import StateSpace
 from .blocked import run
 from .checks import Array
 from .linalg import MARGIN, factor, lyapunov_factor, narrow, radius
+from .state_space import StateSpace
 
 SINGULAR = 1e-13  # a surprise this small, beside the largest uncertainty so far, is rounding
 SETTLED = 1e-15  # a relative change in the error covariance below this ends the recursion

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import checks
+from .._numerics import checks, draws
 from .._numerics.blocked import run
 from .._numerics.checks import Array, bounded
-from .._numerics.linalg import factor, radius
+from .._numerics.linalg import radius
 
 
 class DivergentSumError(ValueError):
@@ -57,8 +57,8 @@ def simulate_var(
     k, n = rows.shape
     if n % k:
         raise ValueError(f"rows must have {k} columns for each lag, but has shape {rows.shape}")
-    root = factor(checks.covariance("covariance", covariance, k))
-    if not root.size:
+    root = draws.loadings(checks.covariance("covariance", covariance, k))
+    if not root.any():
         raise ValueError("covariance is zero, so there is nothing to simulate")
     length = checks.count("periods", periods, 1) + checks.count("burn", burn)
     samples = 1 if replications is None else checks.count("replications", replications, 1)

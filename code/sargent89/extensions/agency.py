@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import wold
+from .._numerics import samples
 from .._numerics.blocked import run
 from .._numerics.checks import Array
 from .._numerics.linalg import block_diagonal
@@ -43,10 +44,10 @@ class AgencyFilter:
         `x0` is the agency's estimate of the state in period 0. Without it, the filter starts
         as though all earlier data had been zero.
         """
-        data = Model._sample(self.model.agency, z, shortest=1)
+        data = samples.data(z, len(self.model.agency.C), shortest=1)
         start = np.zeros(len(self.F))
         if x0 is not None:
-            start = self.start(Model._start(x0, data, len(self.model.A)), data[..., 0, :])
+            start = self.start(samples.first_state(x0, data, len(self.model.A)), data[..., 0, :])
         return run(self.F, self.B, self.G, self.G @ self.K, data, start)
 
     def start(self, x: Array, z: Array) -> Array:
@@ -94,13 +95,13 @@ class MistakenAgency(Model):
 
     def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
         """As for any model, but x0 and S0 must describe all of ``(x, v, p)``: p depends on x."""
-        self._start(x0, self._sample(z, shortest=1, missing=True), len(self.A))
+        samples.first_state(x0, samples.data(z, len(self.C), shortest=1, missing=True), len(self.A))
         return super().exact_log_densities(z, x0, S0)
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
-        data, n = self._sample(z, shortest=1), len(self.economy.A)
+        data, n = samples.data(z, len(self.C), shortest=1), len(self.economy.A)
         sizes = (n, len(self.A)) if n == len(self.believed.A) else (len(self.A),)
-        x = self._start(x0, data, *sizes)
+        x = samples.first_state(x0, data, *sizes)
         if x.shape[-1] == len(self.A):
             return data, x
         v = np.zeros((*x.shape[:-1], len(self.errors.D)))

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._numerics import checks
 from .._numerics.checks import Array
-from ..causality import System, as_state_space, visible
+from .._numerics.state_space import visible
+from ..causality import System, as_state_space
 
 Spectrum = NDArray[Any]  # complex; NumPy's annotations lose track of that in matrix products
 

@@ -1,0 +1,113 @@
+"""Standard normal shocks, dealt so that a seed means the same thing at every parameter value."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .blocked import run
+from .checks import Array
+from .linalg import square_root
+
+CHUNK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
+
+# Gives the shocks (replications, periods, columns) of the replications from `first` to `last`.
+Source = Callable[[int, int], Array]
+
+
+class Shocks(NamedTuple):
+    """The shocks of one simulation, or of many."""
+
+    source: Source
+    columns: list[int]  # the entry of (e, nu) that each column drives
+    periods: int
+    replications: int | None
+
+
+def choose(
+    shocks: ArrayLike | None, seed: Any, periods: Any, replications: Any, Q: Array, R: Array, m: int
+) -> Shocks:
+    """Check the arguments of `simulate`, for m series and shocks with covariances Q and R."""
+    periods = None if periods is None else checks.count("periods", periods, 1)
+    replications = None if replications is None else checks.count("replications", replications, 1)
+    if shocks is None:
+        return Shocks(*seeded(seed, periods or 80, Q, R, m), periods or 80, replications)
+    array, columns = given(shocks, Q, len(R))
+    samples, rows = (len(array) if array.ndim == 3 else None), array.shape[-2]
+    for name, asked, held in ("periods", periods, rows), ("replications", replications, samples):
+        if asked not in (None, held):
+            raise ValueError(f"{name} is {asked}, but shocks has shape {array.shape}")
+    stack = array.reshape(-1, rows, len(columns))
+    return Shocks(lambda first, last: stack[first:last], columns, rows, samples)
+
+
+def theta(n: int) -> int:
+    """The place of the endowment in a state of n entries: it follows capital, if there is any."""
+    return min(1, n - 1)
+
+
+def seeded(seed: Any, periods: int, Q: Array, R: Array, m: int) -> tuple[Source, list[int]]:
+    """Fresh draws for m series, and the entry of ``(e, nu)`` that each of their columns drives.
+
+    Only the sizes decide who gets which draw. The seed's own stream serves theta and m errors,
+    in the order that keeps Table 1's samples from release to release. The other entries share a
+    second stream, which is left undrawn if none of them has a shock.
+    """
+    rng, n, variances = checks.generator(seed), len(Q), [*Q.diagonal(), *R.diagonal()]
+    *errors, last = range(n, n + min(m, len(R)))
+    main = [theta(n), last, *errors]
+    others = [i for i in range(len(variances)) if i not in main]
+    streams = [(rng, len(main))]
+    if any(variances[i] for i in others):
+        entropy = deepcopy(rng).integers(2**32, size=4, dtype=np.uint32)
+        streams.append((np.random.default_rng(entropy), len(others)))
+        main += others
+
+    def source(first: int, last: int) -> Array:
+        parts = [stream.standard_normal((last - first, periods, k)) for stream, k in streams]
+        return np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0]
+
+    return source, main
+
+
+def given(shocks: ArrayLike, Q: Array, p: int) -> tuple[Array, list[int]]:
+    """A user's shocks as an array, and the entry of ``(e, nu)`` that each column drives."""
+    array, n = checks.numbers("shocks", shocks), len(Q)
+    driven = np.flatnonzero(Q.diagonal()).tolist()
+    for states in driven, list(range(n)):
+        if array.ndim in (2, 3) and array.size and array.shape[-1] == len(states) + p:
+            return array, [*states, *range(n, n + p)]
+    raise ValueError(
+        f"shocks must have a row per period and {len(driven) + p} columns, one for each state "
+        f"that has a shock and then one for each error, but has shape {array.shape}"
+    )
+
+
+def loadings(V: Array) -> Array:
+    """How a VAR's draws become shocks: a root of V, continuous while its variances are positive.
+
+    The fixed turn changes no distribution. It keeps version 1.0's samples of two positively
+    correlated series, on which readers' saved copies of chapter 11 check their claims.
+    """
+    scale = np.sqrt(V.diagonal())
+    divisor = np.where(scale > 0, scale, 1)
+    turn = np.array([[1, -1], [1, 1]]) / np.sqrt(2) if len(V) == 2 else np.eye(len(V))[::-1]
+    return scale[:, None] * square_root(V / divisor / divisor[:, None]) @ turn
+
+
+def paths(F: Array, B: Array, C: Array, shocks: Shocks, start: Array) -> Array:
+    """Outputs ``C s(t)`` of ``s(t+1) = F s(t) + B w(t)``, as (..., periods, outputs)."""
+    B, samples, periods = B[:, shocks.columns], shocks.replications or 1, shocks.periods
+    checks.fits_in_memory(
+        f"simulating {samples:,} replications of {periods:,} periods",
+        periods * (samples * len(C) + 2 * (len(F) + B.shape[1] + len(C))),
+    )
+    result, step = np.empty((samples, periods, len(C))), max(1, CHUNK // (periods * len(C)))
+    for i in range(0, samples, step):
+        w = shocks.source(i, min(i + step, samples))
+        with np.errstate(all="ignore"):
+            result[i : i + step] = checks.bounded(run(F, B, C, np.zeros_like(C @ B), w, start))
+    return result if shocks.replications else result[0]

@@ -1,0 +1,59 @@
+"""Check a sample and what is said of its first state, and return them in working form."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Array
+from .linalg import block_diagonal
+from .state_space import StateSpace
+from .varying_gain import stationary
+
+
+def data(z: ArrayLike, m: int, shortest: int, missing: bool = False) -> Array:
+    """Samples (..., T, m) of at least `shortest` periods; with `missing`, NaN is allowed."""
+    try:
+        array = checks.numbers("z", z, missing)
+    except ValueError as error:
+        hint = ". For missing observations, use the exact likelihood, which takes S0"
+        raise ValueError(f"{error}{hint if 'NaN' in str(error) else ''}") from None
+    if array.ndim == 1 and m == 1:
+        array = array[:, None]
+    if array.ndim < 2 or array.shape[-1] != m:
+        raise ValueError(
+            f"z must have a row per period and {m} columns, but has shape {array.shape}"
+        )
+    if array.shape[-2] < shortest:
+        raise ValueError(f"z must have at least {shortest} periods, but has {array.shape[-2]}")
+    return array
+
+
+def first_state(x0: ArrayLike, z: Array, *sizes: int) -> Array:
+    """A state of one of the `sizes`, for all the samples in z or for each."""
+    start = np.atleast_1d(checks.numbers("x0", x0))
+    if start.shape[-1] not in sizes or start.shape[:-1] not in ((), z.shape[:-2]):
+        raise ValueError(
+            f"x0 must have shape ({sizes[0]},), or one such row per sample, but has shape "
+            f"{start.shape}"
+        )
+    return start
+
+
+def with_first_error(x: Array, z: Array, C: Array, H: Array) -> Array:
+    """``(x, v)``, where v is the shortest vector with ``z[0] = C x + H v``."""
+    v = (z[..., 0, :] - x @ C.T) @ np.linalg.pinv(H).T
+    return np.concatenate([x + np.zeros_like(v[..., :1]), v], axis=-1)
+
+
+def prior(system: StateSpace, x0: Array, S0: ArrayLike) -> tuple[Array, Array]:
+    """The mean and covariance of the whole first state. What x0 leaves out is stationary."""
+    A, Q, n = system.A, system.Q, x0.shape[-1]
+    if not isinstance(S0, str):
+        S = checks.covariance_or_multiple("S0", S0, n)
+    elif S0 == "stationary":
+        S = stationary("A", A[:n, :n], Q[:n, :n])
+    else:
+        raise ValueError(f"S0 must be a covariance or 'stationary', but is {S0!r}")
+    if n == len(A):
+        return x0, S
+    return x0 @ np.eye(n, len(A)), block_diagonal(S, stationary("D", A[n:, n:], Q[n:, n:]))

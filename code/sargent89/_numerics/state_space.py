@@ -1,0 +1,72 @@
+"""A state-space system, and the part of it that some of its series reveal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .checks import Array
+from .riccati import NoStableFilterError
+from .steady import steady_state
+
+DAMPING = 1e-6  # how far a moving-average root on the unit circle is moved off it
+
+
+class StateSpace(NamedTuple):
+    """``s(t+1) = A s(t) + e(t)``, ``z(t) = C s(t) + w(t)``; e and w independent, with Q and R."""
+
+    A: Array
+    C: Array
+    Q: Array
+    R: Array
+
+
+def visible(system: StateSpace, series: list[int]) -> StateSpace:
+    """The system for some of the series, without the part of the state that never reaches them."""
+    d, size = _state_sizes(system), series_sizes(system)[series, None]
+    A, C, Q = system.A * d / d[:, None], system.C[series] * d, system.Q / d / d[:, None]
+    basis, new = np.zeros((0, len(A))), C / size
+    while len(new) and len(basis) < len(A):  # the rows of C, C A, C A A, ... made orthonormal
+        for _ in range(2):
+            new = new - new @ basis.T @ basis
+        _, lengths, directions = np.linalg.svd(new, full_matrices=False)
+        new = directions[lengths > 1e-12 * max(1, np.abs(A).max())]
+        basis, new = np.vstack([basis, new]), new @ A
+    R = system.R[np.ix_(series, series)]
+    if len(basis) == 0:
+        return StateSpace(np.zeros((1, 1)), np.zeros((len(series), 1)), np.zeros((1, 1)), R)
+    if len(basis) == (reached := np.abs(basis).max(axis=0) > 1e-12).sum():
+        basis = np.eye(len(A))[reached]  # whole states drop out, so keep the others as they are
+    return StateSpace(basis @ A @ basis.T, C @ basis.T, basis @ Q @ basis.T, R)
+
+
+def innovation_root(system: StateSpace, series: list[int]) -> Array:
+    """B, with B B' the covariance of the innovations in these series given their own past.
+
+    Over-differenced series, such as (41), have no stable filter, and neither has a constant
+    state. Their innovation variance is the limit as A is damped less and less.
+    """
+    A, C, Q, R = visible(system, series)
+    W = np.zeros(C.T.shape)
+    try:
+        return steady_state(A, C, Q, R, W).root
+    except NoStableFilterError:
+        near, far = (steady_state(A * (1 - j * DAMPING), C, Q, R, W).root for j in (1, 2))
+    width = max(near.shape[1], far.shape[1])
+    near, far = (np.pad(B, [(0, 0), (0, width - B.shape[1])]) for B in (near, far))
+    size = series_sizes(system)[series, None]
+    U, _, Vt = np.linalg.svd((far / size).T @ (near / size))  # the rotation that lines them up
+    return 2 * near - far @ U @ Vt
+
+
+def _state_sizes(system: StateSpace) -> Array:
+    """A typical shock to each state. One with no noise of its own takes after its drivers."""
+    d = np.sqrt(np.maximum(system.Q.diagonal(), 0))
+    d = np.maximum(d, np.abs(system.A) @ d)  # or its own noise may be only rounding error
+    for _ in system.A:
+        d = np.where(d > 0, d, np.abs(system.A) @ d)
+    return np.where(d > 0, d, 1)
+
+
+def series_sizes(system: StateSpace) -> Array:
+    size = np.abs(system.C) @ _state_sizes(system) + np.sqrt(system.R.diagonal())
+    return np.where(size > 0, size, 1)

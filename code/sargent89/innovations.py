@@ -1,0 +1,120 @@
+"""An innovations representation, (16) or (26), and all that follows from one.
+
+    x(t+1) = A x(t) + K u(t)
+      z(t) = C x(t) +   u(t),     E uu' = V
+
+The innovation u(t) is the error in forecasting z(t) from its past, and x(t) is the estimate of
+the state behind that forecast. Solved for z, this is a moving average. Solved for u, it gives
+the log likelihood of T periods of m series:
+
+    -(T/2) (m ln 2 pi + ln |V|) - (1/2) sum u(t)' V^-1 u(t)      (21)
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import wold
+from ._numerics import checks, samples, varying_gain
+from ._numerics.checks import Array
+from ._numerics.fixed_gain import Filter
+from ._numerics.linalg import cholesky
+from ._numerics.steady import steady_state
+from .economy import Economy, MeasurementErrors, StateSpace
+
+
+class Model:
+    """What both agencies share. The arguments are those of `kfilter`.
+
+    Attributes:
+        A, C: the transition and observation matrices given to the Kalman filter.
+        K, S, V: the gain, the state's error covariance and the innovation covariance.
+    """
+
+    economy: Economy
+    errors: MeasurementErrors
+    _D: Array | None = None  # Model 1 filters z(t+1) - D z(t) in place of z
+
+    def __init__(self, A: Array, C: Array, Q: Array, R: Array, W: Array) -> None:
+        self.A, self.C = A, C
+        self.steady = steady_state(A, C, Q, R, W)  # kfilter, with a singular V allowed
+        self.K, self.S, self.V = self.steady[:3]
+        self._filter = Filter(A, C, self._D, self.steady)
+
+    @property
+    def state_space(self) -> StateSpace:
+        """The reported series as a state-space system with independent noises."""
+        raise NotImplementedError
+
+    def wold(self, lags: int) -> Array:
+        """The Wold coefficients (19) or (29), as (lags, variable, innovation).
+
+        The first is the identity: the innovations are neither scaled nor orthogonalised.
+        """
+        later = wold.markov(self.A, self.K, self.C, lags)
+        return np.concatenate([np.eye(len(self.C))[None], later])[:lags]
+
+    def responses(self, lags: int, order: Sequence[int] | None = None) -> Array:
+        """Responses to orthogonalised innovations of unit variance (Table 6).
+
+        `order` lists the variables in their Cholesky order. Innovation i is always that of
+        variable i, so the result is (lags, variable, innovation) for every order.
+        """
+        return self.wold(lags) @ cholesky(self.steady.root, order)
+
+    def variance_decomposition(self, h: int, order: Sequence[int] | None = None) -> Array:
+        """Forecast-error variance 1 to h steps ahead, as (h, variable, innovation)."""
+        return wold.variance_decomposition(self.responses(checks.count("h", h), order))
+
+    def innovations(self, z: ArrayLike, x0: ArrayLike) -> Array:
+        """The one-step forecast errors (22) or (30). The arguments are those of `loglike`."""
+        return self._filter.innovations(*self._prepare(z, x0))
+
+    def loglike(self, z: ArrayLike, x0: ArrayLike) -> float | Array:
+        """The Gaussian log likelihood under the steady-state filter.
+
+        Args:
+            z: the reported series. For Model 1 it is (T+1, m), and the result is the density
+                of ``z[1:]`` given ``z[0]``, by (21)-(22). For Model 2 it is (T, m), by (30).
+                A leading axis gives one value per sample.
+            x0: the estimate of the first state, given ``z[0]`` in Model 1 and before it in
+                Model 2. It is (n,), or has one row per sample.
+
+        If V is singular, this is the density on the subspace where the innovations live, and
+        data that leave that subspace are refused.
+        """
+        return self._filter.loglike(*self._prepare(z, x0))
+
+    def log_densities(self, z: ArrayLike, x0: ArrayLike) -> Array:
+        """Each period's log density given the past, as (..., T). They sum to `loglike`."""
+        return self._filter.log_densities(*self._prepare(z, x0))
+
+    def exact_loglike(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> float | Array:
+        """The log density of every number in z, by a filter whose gain varies over time.
+
+        Args:
+            z: the reported series, (T, m), with NaN for a missing observation. A leading axis
+                gives one value per sample. In both models the first row counts.
+            x0: the mean of the first state, before any of z is seen.
+            S0: its covariance: a matrix, a scalar times the identity, or ``"stationary"`` for
+                the long-run covariance of a stable economy.
+
+        In Model 1, x0 and S0 may describe ``(x, v)``. If they describe x alone, the first
+        error v is drawn independently from its stationary distribution.
+        """
+        value = self.exact_log_densities(z, x0, S0).sum(axis=-1)
+        return value if value.ndim else float(value)
+
+    def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
+        """Each period's log density given the past, as (..., T). They sum to `exact_loglike`."""
+        system, data = self.state_space, samples.data(z, len(self.C), 1, missing=True)
+        start = samples.first_state(x0, data, len(self.economy.A), len(system.A))
+        return varying_gain.log_densities(system, data, *samples.prior(system, start, S0))
+
+    def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
+        data = samples.data(z, len(self.C), shortest=1)
+        return data, samples.first_state(x0, data, len(self.A))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.A)} states, {len(self.C)} series>"
