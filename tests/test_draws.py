@@ -51,7 +51,7 @@ def test_paths_are_continuous_through_ties_correlations_and_changes_of_rank(seed
 @given(seeds)
 def test_a_var_is_continuous_in_its_covariance(seed):
     rng = np.random.default_rng(seed)
-    k = rng.integers(1, 5)
+    k = rng.choice([1, 3, 4])  # two series have the one jump that `draws.loadings` describes
     floor = np.ones((k, k)) if seed % 2 else np.eye(k)  # no variance is zero
     one, other = (simulate_var(0.5 * np.eye(k), V + floor, 20) for V in covariances(rng, k))
     assert_allclose(one, other, atol=1e-4)
@@ -108,3 +108,9 @@ def test_a_state_without_a_shock_needs_no_column():
 def test_bad_shocks_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         simulate(*table1(), **options)
+
+
+@given(st.floats(0.01, 10), st.sampled_from([-0.9, 0, 0.3]))
+def test_a_var_of_two_series_only_rescales_when_a_variance_moves(sigma, r):
+    one, other = (simulate_var(np.eye(2) / 2, [[1, r * s], [r * s, s * s]], 9) for s in (1, sigma))
+    assert_allclose(other, one * [1, sigma], atol=1e-9)

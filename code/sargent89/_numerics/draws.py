@@ -87,14 +87,17 @@ def given(shocks: ArrayLike, Q: Array, p: int) -> tuple[Array, list[int]]:
 
 
 def loadings(V: Array) -> Array:
-    """How a VAR's draws become shocks: a root of V, continuous while its variances are positive.
+    """How a VAR's draws become shocks: a root of V that rounding cannot reorder.
 
-    The fixed turn changes no distribution. It keeps version 1.0's samples of two positively
-    correlated series, on which readers' saved copies of chapter 11 check their claims.
+    It is continuous while the variances are positive, except where two series go from zero to
+    positive correlation. That jump keeps version 1.0's samples on both sides, and readers' saved
+    copies of chapters 11 and 12 check their claims on those.
     """
     scale = np.sqrt(V.diagonal())
     divisor = np.where(scale > 0, scale, 1)
-    turn = np.array([[1, -1], [1, 1]]) / np.sqrt(2) if len(V) == 2 else np.eye(len(V))[::-1]
+    turn = np.eye(len(V))[::-1]
+    if len(V) == 2 and V[0, 1] > 0:
+        turn = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
     return scale[:, None] * square_root(V / divisor / divisor[:, None]) @ turn
 
 
