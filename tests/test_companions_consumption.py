@@ -8,10 +8,11 @@ from scipy.signal import lfilter
 from scipy.stats import chi2
 from statsmodels.tools.numdiff import approx_hess
 
+from sargent89._numerics.lags import history
 from sargent89.companions import restricted
 from sargent89.companions.consumption import fit_endogenous, fit_exogenous
 from sargent89.companions.permanent_income import endogenous_var, exogenous_var
-from sargent89.companions.var import DivergentSumError, history, simulate_var
+from sargent89.companions.var import DivergentSumError, simulate_var
 from sargent89.evidence import us_macro
 
 DELTA, RHO, B, ALPHA = [1.3, -0.5, 0.3, -0.2], [0.5, 0.2], 0.9, 0.8

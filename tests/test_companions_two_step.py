@@ -9,11 +9,12 @@ from scipy.optimize import minimize
 from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 from statsmodels.tools.numdiff import approx_fprime
 
+from sargent89._numerics.lags import history
 from sargent89.companions.decision_rules import decision_rule
 from sargent89.companions.frictions import Frictions, parameter_counts
 from sargent89.companions.restricted import NoMaximumError
 from sargent89.companions.two_step import fit_error_correction
-from sargent89.companions.var import history, simulate_var
+from sargent89.companions.var import simulate_var
 
 B = 0.98
 THETA = np.array([0.2, 0.3])

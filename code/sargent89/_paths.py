@@ -44,6 +44,10 @@ NAMES = {
         "replication": "replicate",
     },
     "causality": {"_numerics.state_space": "DAMPING visible"},
+    "companions.var": {
+        "_numerics.checks": "columns discount_factor require_periods",
+        "_numerics.lags": "history",
+    },
     "kalman": {"_numerics.steady": "SMALL SteadyState"},
     "models": {"_numerics.fixed_gain": "MANY"},
     "simulation": {"_numerics.draws": "CHUNK"},

@@ -143,6 +143,39 @@ def every_period(name: str, value: Any) -> None:
         )
 
 
+def columns(**named: ArrayLike) -> list[Array]:
+    """Each argument as a matrix with one row a period, all covering the same periods."""
+    same_index(**named)
+    arrays = []
+    for name, value in named.items():
+        every_period(name, value)
+        array = numbers(name, value)
+        if array.ndim not in (1, 2) or array.size == 0:
+            raise ValueError(f"{name} must have one row a period, but has shape {array.shape}")
+        arrays.append(array.reshape(len(array), -1))
+    if len({len(array) for array in arrays}) > 1:
+        lengths = " and ".join(str(len(array)) for array in arrays)
+        raise ValueError(f"{' and '.join(named)} must be equally long, but have {lengths} periods")
+    return arrays
+
+
+def require_periods(periods: int, lost: int, needed: int) -> None:
+    """Raise unless `needed` periods remain once `lost` have gone to form lags."""
+    if periods < lost + needed:
+        raise ValueError(
+            f"the sample is too short: it has {periods} periods, and this model needs at least "
+            f"{lost + needed}. Use more data or fewer lags"
+        )
+
+
+def discount_factor(name: str, value: ArrayLike) -> float:
+    """A number strictly between 0 and 1."""
+    result = scalar(name, value)
+    if not 0 < result < 1:
+        raise ValueError(f"{name} is a discount factor, so must lie in (0, 1), but is {result}")
+    return result
+
+
 def generator(seed: Any) -> np.random.Generator:
     """NumPy's default generator, from anything that can seed it."""
     try:

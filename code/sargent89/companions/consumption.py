@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks
-from .._numerics.checks import Array
+from .._numerics.checks import Array, columns, discount_factor, require_periods
+from .._numerics.lags import history
 from .._numerics.linalg import radius
 from .permanent_income import income_terms
 from .restricted import ChiSquare, Model, NoMaximumError, System, chi_square, derivative, invert
-from .var import columns, companion, discount_factor, history, require_convergence, require_periods
+from .var import companion, require_convergence
 
 # The likelihoods often have several peaks, so the search starts from each of these.
 ALPHAS = (-3.0, -0.7, 0.3, 0.8, 0.95, 1.1, 1.6, 2.2, 4.0)

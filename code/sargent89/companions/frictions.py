@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks
-from .._numerics.checks import Array
+from .._numerics.checks import Array, discount_factor
 from .._numerics.linalg import radius
 from .._numerics.riccati import NoStableFilterError
 from ..kalman import kfilter
 from ..wold import markov
-from .var import companion, discount_factor
+from .var import companion
 
 
 class UnstablePolynomialError(ValueError):

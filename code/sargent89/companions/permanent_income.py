@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks
-from .._numerics.checks import Array
-from .var import companion, discount_factor, require_convergence
+from .._numerics.checks import Array, discount_factor
+from .var import companion, require_convergence
 
 
 def schedules(B: float, decay: float, frequencies: ArrayLike) -> tuple[Array, Array]:

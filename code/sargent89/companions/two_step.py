@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks
-from .._numerics.checks import Array
+from .._numerics.checks import Array, columns, discount_factor, require_periods
+from .._numerics.lags import history
 from .decision_rules import DecisionRule, decision_rule, solve, target_matrix
 from .frictions import Frictions, from_blocks, side_by_side
 from .restricted import ChiSquare, Model, System, chi_square, derivative, invert
-from .var import columns, companion, discount_factor, history, require_periods
+from .var import companion
 
 
 @dataclass(frozen=True, eq=False)

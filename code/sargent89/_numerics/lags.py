@@ -1,0 +1,35 @@
+"""Lags and leads of series, as the columns of a regression."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Array
+
+
+def lagged(x: ArrayLike, lags: Iterable[int]) -> Array:
+    """Columns ``x[t - j]`` for each ``j`` in ``lags``, with shape ``(..., T, len(lags))``.
+
+    A negative lag is a lead. Values from outside the sample are NaN.
+    """
+    series = checks.numbers("x", x, missing=True)
+    if series.ndim == 0 or series.size == 0:
+        raise ValueError(f"x must be a series, but has shape {series.shape}")
+    checks.every_period("x", x)
+    shifts = np.array(list(lags) if isinstance(lags, Iterable) else None)
+    if shifts.ndim != 1 or (shifts.size and shifts.dtype.kind not in "iu"):
+        raise ValueError(f"lags must list whole numbers, such as range(1, 5), but is {lags!r}")
+    T = series.shape[-1]
+    result = np.full((*series.shape, len(shifts)), np.nan)
+    for column, j in enumerate(shifts.tolist()):
+        if abs(j) < T:
+            result[..., max(j, 0) : T + min(j, 0), column] = series[..., max(-j, 0) : T - max(j, 0)]
+    return result
+
+
+def history(v: Array, lags: int) -> Array:
+    """The rows ``(v[t-1], ..., v[t-lags])`` for ``t = lags, ..., T - 1``, from v ``(T, k)``."""
+    complete = lagged(v.T, range(1, lags + 1))[:, lags:]
+    return complete.transpose(1, 2, 0).reshape(-1, lags * len(complete))
