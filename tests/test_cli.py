@@ -1,8 +1,13 @@
 import csv
+import io
+import tomllib
+from collections import Counter
+from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
 
+from sargent89 import replicate, table1
 from sargent89.replication.cli import FILES, main
 from sargent89.replication.published import Printed
 
@@ -17,7 +22,33 @@ def test_replicate_writes_the_tables_and_nine_figures(tmp_path, capsys):
     scaled = [row for row in rows if row["scale"] == "1e-10"]
     assert len(scaled) == 60
     assert all(abs(float(row["computed"]) - float(row["printed"])) <= 5e-5 for row in scaled)
+    report = capsys.readouterr().out
+    assert "714 of 716 match" in report and report.count("Misprint.") == 2
+    assert Counter(row["verdict"] for row in rows) == {"match": 714, "misprint": 2}
+
+
+def test_a_seed_gives_the_band_check(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda _, path, **__: path.touch())
+    assert main(["replicate", "--out", str(tmp_path), "--seed", "0"]) == 0
     assert "653 of 654 match" in capsys.readouterr().out
+    assert "in band" in (tmp_path / "tables.csv").read_text(encoding="utf-8")
+
+
+def test_the_version_is_the_distributions(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    assert capsys.readouterr().out == f"sargent89 {project['project']['version']}\n"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_the_scoreboard_prints_in_a_windows_code_page(monkeypatch, encoding):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr("sys.stdout", stream)
+    replicate(*table1(), replications=10).check()
+    stream.seek(0)
+    text = stream.read()
+    assert "714 of the 716" in text and "innovation in theta" in text and "?" not in text
 
 
 def test_a_mismatch_sets_the_exit_code(tmp_path, capsys):

@@ -45,7 +45,7 @@ def test_replicate_runs_from_a_wheel_and_from_a_git_url(tmp_path):
         (f"git+{source.as_uri()}", [scripts / "python", "-m", "sargent89"]),
     ]:
         run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", target, cwd=tmp_path)
-        assert "653 of 654" in run(*command, "replicate", "--out", "out", cwd=tmp_path)
+        assert "714 of 716" in run(*command, "replicate", "--out", "out", cwd=tmp_path)
         assert len(list((tmp_path / "out").iterdir())) == 10
         shutil.rmtree(tmp_path / "out")
         run(*pip, "uninstall", "--yes", "sargent89", cwd=tmp_path)

@@ -4,7 +4,14 @@ from scipy.optimize import linprog
 
 from sargent89 import Model1, simulate, table1
 from sargent89.notebook import EXPLORE, MismatchError
-from sargent89.replication import population_tables, published, replicate, tables
+from sargent89.replication import (
+    paper_sample,
+    paper_shocks,
+    population_tables,
+    published,
+    replicate,
+    tables,
+)
 
 
 @pytest.fixture(scope="module")
@@ -24,13 +31,39 @@ def reprint(monkeypatch, place, text):
 
 
 def test_every_number_is_matched_or_is_a_named_misprint(replication):
-    *exact, simulated = replication.tables
-    assert len(verdicts(exact, "match")) == 653
-    assert verdicts(exact, "misprint") == [("5", "A", "4", "y")]
-    assert simulated.agreeing == len(simulated.scored) == 31
-    assert verdicts([simulated], "misprint") == [("7", "D", "measured", "true")]
-    assert sum(len(table.entries) for table in replication.tables) == 716
+    for comparisons in replication.tables, replication.judged:
+        assert len(verdicts(comparisons, "match")) == 714
+        assert verdicts(comparisons, "misprint") == [
+            ("5", "A", "4", "y"),
+            ("7", "D", "measured", "true"),
+        ]
+        assert sum(len(table.entries) for table in comparisons) == 716
     assert replication.passed
+    assert all(20 < entry.percentile < 60 for entry in replication.tables[-1].scored)
+
+
+@pytest.mark.parametrize("seed", [0, 7])
+def test_a_seed_gives_a_fresh_sample_and_the_band_check(seed):
+    fresh = replicate(*table1(), seed=seed)
+    np.testing.assert_array_equal(fresh.sample.true, simulate(*table1(), seed=seed).true)
+    assert len(verdicts(fresh.judged, "in band")) > 31 == fresh.judged[-1].agreeing
+    assert fresh.passed and "31 of the 31 in Table 7 are in band" in fresh.scoreboard().text
+
+
+def test_table_7_fails_for_any_changed_printed_digit(monkeypatch, replication):
+    for number in [entry.paper for entry in replication.table7.entries]:
+        with monkeypatch.context() as patch:
+            reprint(patch, number[:4], f"{float(number.printed) + 1e-4:.4f}")
+            assert verdicts([tables.table7(replication.sample)], "mismatch") == [number[:4]]
+    reprint(monkeypatch, ("7", "G", "true", "true"), "5.3673")
+    with pytest.raises(MismatchError, match="differ from the paper: 7"):
+        replicate(*table1(), replications=100).check()
+
+
+@pytest.mark.parametrize("skip", [2, 4])
+def test_table_7_fails_for_a_stream_shifted_by_one_draw(skip):
+    with pytest.raises(MismatchError, match="Table 7 differs"):
+        tables.table7(simulate(*table1(), shocks=paper_shocks(skip))).check()
 
 
 @pytest.mark.parametrize(
@@ -46,6 +79,8 @@ def test_the_scores_with_footnote_9s_variance(reading, matched):
 def test_a_changed_parameter_fails(change):
     with pytest.raises(MismatchError, match="Table 3 differs"):
         population_tables(*table1(**change))[1].check()
+    with pytest.raises(MismatchError, match="Table 7 differs"):
+        tables.table7(paper_sample(*table1(**change))).check()
 
 
 def test_a_misprint_excuses_only_its_own_correction():
@@ -61,8 +96,8 @@ def test_a_changed_printed_digit_fails(monkeypatch, place, text):
     assert verdicts(population_tables(*table1()), "mismatch") == [place]
 
 
-def test_table_7_rejects_the_as_printed_reading():
-    table7 = replicate(*table1("as_printed")).tables[-1]
+def test_the_bands_reject_the_as_printed_reading():
+    table7 = replicate(*table1("as_printed"), seed=0).tables[-1]
     assert {entry.paper.panel for entry in table7.failures} >= {"D", "F"}
     with pytest.raises(MismatchError, match="Table 7 differs"):
         table7.check()
@@ -96,6 +131,8 @@ def test_the_moments_are_numpys():
     investment = [series[:, 2] for series in (sample.true, sample.measured, sample.filtered)]
     np.testing.assert_allclose(tables.moments(sample)["C"], np.cov(investment))
     np.testing.assert_allclose(tables.moments(sample)["D"], np.corrcoef(investment))
+    papers = tables.moments(sample, as_in_paper=True)["C"]
+    np.testing.assert_allclose(papers, np.cov(np.array(investment)[:, :79], ddof=0))
 
 
 def test_an_array_that_cannot_fill_the_table_is_refused():

@@ -28,7 +28,7 @@ from .simulation import Sample, simulate
 if TYPE_CHECKING:
     from .estimation import ConvergenceError, Estimate, Fit, estimate, maximise, monte_carlo
     from .evidence.reading import DataFileError, read_series
-    from .replication import replicate
+    from .replication import paper_sample, replicate
 
 __version__ = "1.1.0"
 __all__ = [
@@ -49,6 +49,7 @@ __all__ = [
     "kfilter",
     "maximise",
     "monte_carlo",
+    "paper_sample",
     "read_series",
     "replicate",
     "simulate",

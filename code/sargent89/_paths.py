@@ -41,7 +41,7 @@ NAMES = {
     "": {
         "estimation": "ConvergenceError Estimate Fit estimate maximise monte_carlo",
         "evidence.reading": "DataFileError read_series",
-        "replication": "replicate",
+        "replication": "paper_sample replicate",
     },
     "causality": {"_numerics.state_space": "DAMPING visible"},
     "companions.var": {

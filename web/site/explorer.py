@@ -6,7 +6,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from sargent89 import Model1, Model2, geweke, simulate, table1
+from sargent89 import Model1, Model2, geweke, paper_sample, table1
 
 # The sliders' stops: Table 1's s. Both use the same ones, so that the two can be swapped.
 LEVELS = [0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2, 0.3, 0.45, 0.65, 0.8, 1.0]
@@ -17,7 +17,7 @@ INCOME, INVESTMENT = 0, 2
 def case(s_income: float, s_investment: float) -> list[dict[str, Any]]:
     """What an economist sees under Model 1 and under Model 2."""
     pair = table1(s=[s_income, 0.035, s_investment])
-    sample = simulate(*pair, periods=PERIODS)
+    sample = paper_sample(*pair)
     results = []
     for model, path in (Model1(*pair), sample.measured), (Model2(*pair), sample.filtered):
         variance = model.variance_decomposition(20)[-1]
@@ -26,7 +26,7 @@ def case(s_income: float, s_investment: float) -> list[dict[str, Any]]:
             {
                 "geweke": [round(measure, 8) for measure in measures],
                 "shares": (variance / variance.sum(axis=1, keepdims=True)).round(5).tolist(),
-                "paths": path.T[[INCOME, INVESTMENT]].round(2).tolist(),
+                "paths": path[:PERIODS].T[[INCOME, INVESTMENT]].round(2).tolist(),
             }
         )
     return results
@@ -38,7 +38,7 @@ def write_data(app: Sphinx) -> None:
         return
     data = {
         "levels": LEVELS,
-        "true": simulate(*table1(), PERIODS).true.T[[INCOME, INVESTMENT]].round(2).tolist(),
+        "true": paper_sample(*table1()).true[:PERIODS].T[[INCOME, INVESTMENT]].round(2).tolist(),
         "cases": [[case(income, investment) for investment in LEVELS] for income in LEVELS],
     }
     target = Path(app.outdir) / "_static" / "explorer-data.js"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from html import escape
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 Item = TypeVar("Item")
 
 EXPLORE = "SARGENT89_EXPLORE"
+DASHES = str.maketrans({"−": "-", "–": "-", "→": "->"})
 WORDS = ' class="s89-words"'
 
 
@@ -53,7 +55,22 @@ def show(item: Html) -> None:
 
         display(item)
     else:
-        print(item)
+        say(str(item))
+
+
+def say(text: str) -> None:
+    """Print, and spell out what the stream cannot encode, as Windows's code pages cannot θ."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def spelled(letter: str) -> str:
+        plain = unicodedata.normalize("NFKC", letter).translate(DASHES)
+        for form in letter, plain:
+            if form.encode(encoding, "ignore"):
+                return form
+        name = unicodedata.name(letter, "?")
+        return name.split()[-1].lower() if name.startswith("GREEK") else "?"
+
+    print("".join(map(spelled, text)))
 
 
 def mismatch(message: str) -> None:

@@ -7,7 +7,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from .. import __version__
 from ..example import READINGS, table1
+from ..notebook import say
 from .published import Printed, misprint
 from .scoreboard import Replication, replicate
 
@@ -28,12 +30,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"sargent89: cannot write to {out}: {error.strerror or error}", file=sys.stderr)
         return 2
     _report(result)
-    print(f"Wrote tables.csv and figure_1.png to figure_9.png in {out}")
+    say(f"Wrote tables.csv and figure_1.png to figure_9.png in {out}")
     return 0 if result.passed else 1
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="sargent89", description="Replicate Sargent (1989).")
+    parser.add_argument("--version", action="version", version=f"sargent89 {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     option = commands.add_parser(
         "replicate",
@@ -44,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     option("--reading", choices=READINGS, default="as_computed", help="how to read Table 1")
     option("--r2", type=float, default=1e-11, help="the variance of Model 2's typos")
     option("--replications", type=int, default=10_000, help="simulations for Table 7's bands")
-    option("--seed", type=int, default=0, help="the seed of the simulations")
+    option("--seed", type=int, help="draw a fresh sample, and check Table 7 against bands")
     return parser
 
 
@@ -66,7 +69,7 @@ def _write(result: Replication, out: Path) -> None:
         with (staged / "tables.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow([*Printed._fields, "computed", "verdict"])
-            for table in result.tables:
+            for table in result.judged:
                 writer.writerows(
                     [*e.paper, f"{e.computed:z.10f}", e.verdict] for e in table.entries
                 )
@@ -79,15 +82,14 @@ def _write(result: Replication, out: Path) -> None:
 
 
 def _report(result: Replication) -> None:
-    *exact, _ = result.tables
-    for table in result.tables:
+    exact = [table for table in result.judged if not table.by_bands]
+    for table in result.judged:
         print(table)
-    print(
-        f"Tables 2-6: {sum(t.agreeing for t in exact)} of {sum(len(t.scored) for t in exact)} match"
-    )
-    for entry in (entry for table in result.tables for entry in table.entries):
+    matched, total = sum(t.agreeing for t in exact), sum(len(t.scored) for t in exact)
+    print(f"Tables 2-{exact[-1].number}: {matched} of {total} match")
+    for entry in (entry for table in result.judged for entry in table.entries):
         if entry.verdict == "misprint" and (slip := misprint(entry.paper)):
             print(f"Misprint. {slip.reason}")
     if not result.passed:
-        failures = sum(len(table.failures) for table in result.tables)
+        failures = sum(len(table.failures) for table in result.judged)
         print(f"FAILED: {failures} numbers differ from the paper. See the verdicts in tables.csv.")

@@ -22,6 +22,25 @@ class Printed(NamedTuple):
         return abs(value - float(self.printed)) <= 0.5 * 10.0 ** -int(self.decimals)
 
 
+class Entry(NamedTuple):
+    """A printed number, ours in the same scale, and the verdict.
+
+    For the 31 distinct statistics of Table 7, `band` is the central 99% of any simulations,
+    and `percentile` is the printed number's place among them.
+    """
+
+    paper: Printed
+    computed: float
+    verdict: str  # match, misprint, mismatch, in band, or out of band
+    band: tuple[float, float] | None = None
+    percentile: float | None = None
+
+    @property
+    def failed(self) -> bool:
+        """Whether this is a difference that no known misprint explains."""
+        return self.verdict in ("mismatch", "out of band")
+
+
 class Misprint(NamedTuple):
     """What a misprinted number should have been, and how the paper itself shows it."""
 

@@ -1,17 +1,12 @@
 """Lay out a comparison with the paper as HTML, in the paper's panels and scales."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from html import escape
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ..notebook import Html, html_table, number
-from .published import misprint
-
-if TYPE_CHECKING:
-    from .tables import Comparison, Entry
+from .published import Entry, misprint
 
 TITLES = {
     2: "Response of the true series to a unit innovation in θ",
@@ -39,16 +34,27 @@ MOMENTS = {
 SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def render(comparison: Comparison) -> Html:
+class Scored(Protocol):
+    """What is read of a `Comparison`. Its repr is its score."""
+
+    @property
+    def number(self) -> int: ...
+    @property
+    def entries(self) -> list[Entry]: ...
+    @property
+    def by_bands(self) -> bool: ...
+
+
+def render(comparison: Scored) -> Html:
     """The whole table: a title, the score, the panels, and a note on each misprint."""
     n = comparison.number
     score = repr(comparison).partition(": ")[2]
-    state = "s89-differs" if comparison.failures else "s89-agrees"
-    if n == 7:
+    state = "s89-differs" if any(e.failed for e in comparison.entries) else "s89-agrees"
+    if comparison.by_bands:
         key = "Each cell has the printed number, and under it our draw."
         body = _panels(comparison, _printed_over_ours) + _bands(comparison)
     else:
-        marked = comparison.agreeing < len(comparison.entries)
+        marked = any(entry.verdict != "match" for entry in comparison.entries)
         key = "Where ours differs it is marked, with the printed number in brackets." * marked
         body = (
             f"{_panels(comparison, _ours)}<details><summary>Table {n} as printed</summary>"
@@ -63,7 +69,7 @@ def render(comparison: Comparison) -> Html:
     )
 
 
-def _panels(comparison: Comparison, cell: Callable[[Entry], str]) -> str:
+def _panels(comparison: Scored, cell: Callable[[Entry], str]) -> str:
     tables = []
     for panel, group in groupby(comparison.entries, lambda entry: entry.paper.panel):
         rows = {row: list(line) for row, line in groupby(group, lambda entry: entry.paper.row)}
@@ -82,11 +88,13 @@ def _panels(comparison: Comparison, cell: Callable[[Entry], str]) -> str:
     return f'<div class="s89-panels">{"".join(tables)}</div>'
 
 
-def _bands(comparison: Comparison) -> str:
+def _bands(comparison: Scored) -> str:
     """Each distinct statistic of Table 7, and where it falls among the simulations."""
     body = []
-    for entry in comparison.scored:
-        paper, (low, high) = entry.paper, entry.band or (0, 0)
+    for entry in comparison.entries:
+        if not entry.band:
+            continue
+        paper, (low, high) = entry.paper, entry.band
         series, kind = MOMENTS[paper.panel].split(": ")
         label = f"{series}: {kind[:3]}({paper.row}, {paper.column})"
         cells = [

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from .._numerics.checks import Array
 from ..notebook import mismatch, show
 from ..simulation import Sample
 from . import published
-from .published import Printed
+from .published import Entry, Printed
 from .table_html import render
 
 # Where each row or column label of the paper's tables falls in a computed array.
@@ -24,25 +23,6 @@ POSITION = {
 BAND = (0.5, 99.5)  # the percentiles between which a statistic of Table 7 must lie
 
 
-class Entry(NamedTuple):
-    """A printed number, ours in the same scale, and the verdict.
-
-    For the 31 distinct statistics of Table 7, `band` is the central 99% of the simulations
-    and `percentile` is the printed number's place among them.
-    """
-
-    paper: Printed
-    computed: float
-    verdict: str  # match, misprint, mismatch, in band, or out of band
-    band: tuple[float, float] | None = None
-    percentile: float | None = None
-
-    @property
-    def failed(self) -> bool:
-        """Whether this is a difference that no known misprint explains."""
-        return self.verdict in ("mismatch", "out of band")
-
-
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """One of the paper's tables beside ours. A notebook shows it in the paper's panels."""
@@ -52,8 +32,13 @@ class Comparison:
 
     @property
     def scored(self) -> list[Entry]:
-        """The entries that count: all of them, or the distinct statistics of Table 7."""
-        return [entry for entry in self.entries if self.number != 7 or entry.band]
+        """The entries that count: all, or if there are bands, Table 7's distinct statistics."""
+        return [entry for entry in self.entries if entry.band] or self.entries
+
+    @property
+    def by_bands(self) -> bool:
+        """Whether this is Table 7 judged by simulation bands, and not digit by digit."""
+        return any(entry.verdict in ("in band", "out of band") for entry in self.entries)
 
     @property
     def agreeing(self) -> int:
@@ -80,7 +65,7 @@ class Comparison:
         return render(self).html
 
     def __repr__(self) -> str:
-        what = "statistics lie in their 99% bands" if self.number == 7 else "numbers match"
+        what = "statistics lie in their 99% bands" if self.by_bands else "numbers match"
         misprints = sum(entry.verdict == "misprint" for entry in self.entries)
         note = f" ({misprints} misprint)" if misprints else ""
         return f"Table {self.number}: {self.agreeing} of {len(self.scored)} {what}{note}"
@@ -111,10 +96,16 @@ def table6(responses: ArrayLike) -> Comparison:
     return _compare(6, _by_innovation(_array("responses", responses, 14, 3, 3)))
 
 
-def table7(sample: Sample, simulations: Sample) -> Comparison:
-    """The moments of one `sample`, and the printed moments' places among many `simulations`."""
-    if sample.true.ndim != 2 or simulations.true.ndim != 3:
+def table7(sample: Sample, simulations: Sample | None = None) -> Comparison:
+    """The moments of one `sample` beside the printed ones, digit by digit.
+
+    A fresh sample cannot match. For one, pass many `simulations`: the verdict is then whether
+    each printed statistic lies in the central 99% of theirs.
+    """
+    if sample.true.ndim != 2 or (simulations is not None and simulations.true.ndim != 3):
         raise ValueError("sample must be a single simulation, and simulations must be replicated")
+    if simulations is None:
+        return _compare(7, moments(sample, as_in_paper=True))
     ours, many = moments(sample), moments(simulations)
     entries = []
     for number in _numbers(7):
@@ -135,8 +126,12 @@ def table7(sample: Sample, simulations: Sample) -> Comparison:
     return Comparison(7, entries)
 
 
-def moments(sample: Sample) -> dict[str, Array]:
-    """The covariance and correlation matrices of Table 7, by panel, for each replication."""
+def moments(sample: Sample, as_in_paper: bool = False) -> dict[str, Array]:
+    """The covariance and correlation matrices of Table 7, by panel, for each replication.
+
+    Both conventions divide by one less than the number of periods. The default uses every
+    period, as ``numpy.cov`` does. The paper leaves out the last, which has no quasi-difference.
+    """
     if sample.true.shape[-1] != 3 or sample.true.shape[-2] < 2:
         raise ValueError("sample must hold the paper's three series for at least two periods")
     versions = sample.true, sample.measured, sample.filtered
@@ -144,9 +139,9 @@ def moments(sample: Sample) -> dict[str, Array]:
     groups.append([sample.true_capital, sample.filtered_capital])
     panels = {}
     for first, second, group in zip("ACEG", "BDFH", groups, strict=True):
-        paths = np.stack(group, axis=-2)
+        paths = np.stack(group, axis=-2)[..., : -1 if as_in_paper else None]
         paths -= paths.mean(axis=-1, keepdims=True)
-        covariance = paths @ paths.swapaxes(-1, -2) / (paths.shape[-1] - 1)
+        covariance = paths @ paths.swapaxes(-1, -2) / (sample.true.shape[-2] - 1)
         deviation = np.sqrt(covariance.diagonal(axis1=-2, axis2=-1))
         if not deviation.all():
             raise ValueError("sample has a series that never moves, so it has no correlations")
