@@ -3,9 +3,14 @@
 Both papers estimate ``Y[t] = Pi(theta) Z[t] + a[t]`` by minimising the determinant of the
 residual covariance. The data enter only through the unrestricted fit, so that a step of the
 search costs the same however long the sample is.
+
+SciPy does the climbing, as it does for `estimation.maximise`. That function would not serve here:
+it takes one term a period and differentiates by finite differences, where a Monte Carlo
+experiment on these estimators needs thousands of fits, each from dozens of starts.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +24,7 @@ Model = Callable[[Array], Array]
 STEP = 1e-30
 TOLERANCE = 1e-9  # on the squared distance to the maximum, measured in standard errors
 ITERATIONS = 250
+RESTARTS = 4
 
 
 class NoMaximumError(ValueError):
@@ -31,6 +37,14 @@ class ChiSquare(NamedTuple):
     statistic: float
     df: int
     p: float
+
+
+class Point(NamedTuple):
+    """The likelihood at one value of the parameters: see `System.loss` and `System.score`."""
+
+    loss: float
+    gradient: Array
+    information: Array
 
 
 def chi_square(statistic: float | Array, df: int) -> ChiSquare:
@@ -90,13 +104,15 @@ class System:
 
     def score(self, model: Model, theta: Array) -> tuple[Array, Array]:
         """The gradient of the log likelihood, and the information matrix."""
-        Pi, dPi = derivative(model, theta)
+        return self._score(*derivative(model, theta))
+
+    def _score(self, Pi: Array, dPi: Array) -> tuple[Array, Array]:
         D = self._whitener @ (Pi - self.Pi) @ self.R.T
         J = self._whitener @ dPi @ self.R.T
         spread = np.eye(len(self.V)) + D @ D.mT
         weighted = np.linalg.inv(spread)[..., None, :, :] @ J
-        J, weighted = (a.reshape(*theta.shape, -1) for a in (J, weighted))
-        gradient = -weighted @ D.reshape(*theta.shape[:-1], -1, 1)
+        J, weighted = (a.reshape(*dPi.shape[:-2], -1) for a in (J, weighted))
+        gradient = -weighted @ D.reshape(*Pi.shape[:-2], -1, 1)
         return self.T * gradient[..., 0], self.T * weighted @ J.mT
 
     def maximise(self, model: Model, starts: Array, hint: str) -> Array:
@@ -136,32 +152,42 @@ class System:
         return starts[chosen]
 
     def _climb(self, model: Model, theta: Array) -> tuple[float, Array, bool]:
-        """BFGS from the information matrix: Gauss-Newton alone crawls if the model fits badly."""
-        loss = float(self.loss(model(theta)))
-        if not np.isfinite(loss):
-            return loss, theta, False
-        gradient, information = self.score(model, theta)
-        inverse = H = invert(information)
-        for _ in range(ITERATIONS):
-            if gradient @ inverse @ gradient < TOLERANCE:
-                return loss, theta, True
-            step = H @ gradient
-            for _ in range(40):
-                lower = float(self.loss(model(theta + step)))
-                if lower < loss - 0.2 * gradient @ step:
-                    break
-                step = step / 3
-            else:  # no step helps: rounding has the last word, or the maximum is on a boundary
-                if H is inverse:
-                    return loss, theta, bool(gradient @ inverse @ gradient < 1e3 * TOLERANCE)
-                H = inverse
-                continue
-            theta, loss, before = theta + step, lower, gradient
-            gradient, information = self.score(model, theta)
-            inverse, change = invert(information), before - gradient
-            if (curvature := step @ change) > 0:
-                turn = np.eye(len(theta)) - np.outer(step, change) / curvature
-                H = turn @ H @ turn.T + np.outer(step, step) / curvature
-            else:
-                H = inverse
-        return loss, theta, False
+        """SciPy's BFGS, begun afresh until the score is small beside the information."""
+
+        @lru_cache(maxsize=2)  # each run begins, and usually ends, at a point already seen
+        def at(*theta: float) -> Point:
+            Pi, dPi = derivative(model, np.array(theta))
+            loss = float(self.loss(Pi))
+            if loss == np.inf:
+                return Point(loss, np.zeros(len(theta)), np.eye(len(theta)))
+            return Point(loss, *self._score(Pi, dPi))
+
+        for run in range(RESTARTS + 1):
+            loss, gradient, information = at(*theta)
+            covariance = invert(information)
+            distance = gradient @ covariance @ gradient
+            if not distance >= TOLERANCE or run == RESTARTS:
+                break
+            end = _bfgs(at, theta, covariance)
+            if not at(*end).loss < loss:  # rounding has the last word, or a boundary does
+                return loss, theta, bool(distance < 1e3 * TOLERANCE)
+            theta = end
+        return loss, theta, bool(loss < np.inf and distance < TOLERANCE)
+
+
+def _bfgs(at: Callable[..., Point], start: Array, covariance: Array) -> Array:
+    """One run, in units of the standard errors, so that it sets off as Gauss-Newton would."""
+    from scipy.optimize import minimize
+
+    scale = np.sqrt(np.abs(covariance.diagonal()))
+    variances, axes = np.linalg.eigh(covariance / scale / scale[:, None])
+    units = scale[:, None] * axes * np.sqrt(np.abs(variances))
+
+    def objective(x: Array) -> tuple[float, Array]:
+        loss, gradient, _ = at(*(start + units @ x))
+        return loss / 2, -gradient @ units
+
+    options = {"gtol": TOLERANCE**0.5 / 2, "norm": 2, "maxiter": ITERATIONS}
+    return (
+        start + units @ minimize(objective, 0 * start, jac=True, method="BFGS", options=options).x
+    )

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._numerics import checks
 from .._numerics.checks import Array, columns, discount_factor, require_periods
 from .._numerics.lags import history
+from .._numerics.linalg import radius
 from .decision_rules import DecisionRule, decision_rule, solve, target_matrix
 from .frictions import Frictions, from_blocks, side_by_side
 from .restricted import ChiSquare, Model, System, chi_square, derivative, invert
@@ -123,18 +124,18 @@ def fit_error_correction(
     level, coordinates = np.eye(k, k * q), np.linalg.pinv(basis_y)
     H_x = level[p:] + first.Pi @ basis_x
     exogenous = companion(H_x[:, np.arange(k * q) % k >= p])
-    growth = 0.0 if feedback else np.abs(np.linalg.eigvals(exogenous)).max()
+    growth = 0.0 if feedback else radius(exogenous)
 
     def coefficients(theta: Array, H_x: Array) -> Array:
         A = from_blocks(theta.reshape(*theta.shape[:-1], m, p, p))
         return (solve(A, A, B, H_x, Gamma, feedback) - level[:p]) @ coordinates
 
     def model(theta: Array) -> Array:
-        if theta.ndim == 1:  # a trial point, which must be stable and have a convergent sum
-            A = from_blocks(theta.reshape(m, p, p))
-            root = np.abs(np.linalg.eigvals(companion(-side_by_side(A)))).max()
-            if root >= 1 - 1e-9 or B * root * growth >= 1:
-                return np.full_like(second.Pi, np.nan)
+        """One point, or its complex steps. It must be stable and have a convergent sum."""
+        A = from_blocks(theta.real.reshape(-1, m, p, p)[0])
+        root = radius(companion(-side_by_side(A))) if np.isfinite(A).all() else np.inf
+        if root >= 1 - 1e-9 or B * root * growth >= 1:
+            return np.full((*theta.shape[:-1], *second.Pi.shape), np.nan)
         return coefficients(theta, H_x)
 
     theta = second.maximise(
