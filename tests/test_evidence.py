@@ -1,6 +1,7 @@
 """The tables for a reader's own data, against statsmodels."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
@@ -28,8 +29,8 @@ def test_growth_rates_are_log_differences_in_per_cent():
 def test_both_tests_look_in_the_direction_of_their_label(names):
     cause, effect = (GROWTH[name] for name in names)
     granger = reference(effect, [x.shift(j) for x in (cause, effect) for j in (1, 2)])
-    robust = {"cov_type": "HAC", "cov_kwds": {"maxlags": 2}}
-    sims = reference(cause, [effect.shift(j) for j in range(-2, 3)], **robust)
+    own = [cause.shift(1), cause.shift(2)]
+    sims = reference(cause, [effect.shift(j) for j in range(-2, 3)] + own)
     shown = cells(timing_table(GROWTH, 2))
     for name, fit in ("Granger", granger), ("Sims", sims):
         test = fit.f_test(np.eye(len(fit.params))[1:3])
@@ -42,6 +43,80 @@ def test_a_gap_costs_the_periods_that_need_it():
     holed.iloc[100] = np.nan
     shown = cells(timing_table(growth_rates(holed)))
     assert [row[2] for row in shown.values()] == [198 - 6, 194 - 10] * 2
+
+
+def test_the_caption_gives_the_periods_that_are_explained():
+    late = GROWTH.copy()
+    late.loc[:"1969Q4", "realinv"] = np.nan
+    assert "1971Q1 to 2009Q3, and Sims's 1971Q1 to 2008Q3." in timing_table(late).text
+
+
+def test_further_columns_are_held_fixed():
+    three = growth_rates(us_macro()[["realgdp", "realinv", "realcons"]])
+    shown = cells(timing_table(three))
+    assert len(shown) == 4
+    for label, (F, *_) in shown.items():
+        cause, _, effect, _ = label.split()
+        names = [cause, *three.columns.drop(cause)]
+        fit = reference(three[effect], [three[x].shift(j) for x in names for j in range(1, 5)])
+        assert round(fit.f_test(np.eye(13)[1:5]).fvalue, 3) == F
+
+
+def test_two_wild_quarters_are_named_and_set_aside():
+    wild, holed = GROWTH.copy(), GROWTH.copy()
+    wild.loc["2005Q2":"2005Q3"] = [[-9.4, -16.7], [7.3, 15.0]]
+    holed.loc["2005Q2":"2005Q3"] = np.nan
+    for make in timing_table, revision_table:
+        assert "dominate the data: 2005Q2, 2005Q3." in make(wild).text
+        assert "dominate" not in make(GROWTH).text
+        expected = [row[:2] for row in cells(make(holed)).values()]
+        assert [row[3:] for row in cells(make(wild)).values()] == expected
+    assert "cannot be run without them" in timing_table(wild.loc["2002":"2007"]).text
+
+
+def test_a_rejection_that_needs_a_constant_variance_is_marked():
+    marked = 0
+    for draw in np.random.default_rng(0).normal(size=(15, 100, 2)):
+        frame = pd.DataFrame(draw * np.repeat([4, 1], [25, 75])[:, None], columns=["x", "y"])
+        columns = [frame[name].shift(j) for name in "xy" for j in range(1, 5)]
+        plain, robust = (
+            reference(frame.y, columns, cov_type=kind).f_test(np.eye(9)[1:5]).pvalue
+            for kind in ("nonrobust", "HC3")
+        )
+        found = f"p is {robust:.2f} for x → y (Granger)" in timing_table(frame).text
+        assert found == (plain < 0.05 < robust)
+        marked += found
+    assert marked and "Caution" not in timing_table(GROWTH).text
+
+
+def test_revisions_of_levels_are_marked():
+    assert "t is too large for levels" in revision_table(LEVELS).text
+
+
+def test_persistent_series_get_a_spare_lag():
+    x, y = (np.log(LEVELS[name]) for name in LEVELS)
+    fit = reference(y, [series.shift(j) for series in (x, y) for j in range(1, 6)])
+    result = timing_table(np.log(LEVELS))
+    F = cells(result)["realgdp → realinv (Granger)"][0]
+    assert round(fit.f_test(np.eye(11)[1:5]).fvalue, 3) == F and "spare lag" in result.text
+
+
+def test_short_seasonal_series_get_more_lags_and_doubled_p_values():
+    noise = np.random.default_rng(0).normal(size=(80, 2))
+    frame = pd.DataFrame(noise + np.tile([3, 3, -3, -3], 20)[:, None], columns=["x", "y"])
+    result = timing_table(frame, 1)
+    own = int(result.text.split("y needs ")[1].split()[0])
+    fit = reference(frame.y, [frame.x.shift(1), *map(frame.y.shift, range(1, own + 1))])
+    assert cells(result)["x → y (Granger)"][1] == round(min(2 * fit.pvalues.iloc[1], 1), 5)
+    assert own >= 3 and "doubled" in result.text
+
+
+@pytest.mark.parametrize("make", [growth_rates, timing_table, revision_table])
+def test_nullable_frames_are_read_like_plain_ones(make):
+    plain = LEVELS.round()
+    plain.iloc[100, 0] = np.nan
+    for kind in "Float64", "Int64":
+        assert repr(make(plain.astype(kind))) == repr(make(plain))
 
 
 def test_the_revision_is_regressed_on_each_release():
@@ -62,7 +137,11 @@ def test_names_stay_plain_text(make):
     [
         (lambda: growth_rates(GROWTH), "column 'realgdp' is -0.119295 in 1959Q3"),
         (lambda: growth_rates(LEVELS.drop(LEVELS.index[50])), "goes from 1971Q2 to 1971Q4"),
-        (lambda: timing_table(us_macro()), "two columns, but are .'realgdp', 'realcons'"),
+        (lambda: revision_table(us_macro()), "two columns, but are .'realgdp', 'realcons'"),
+        (lambda: timing_table(GROWTH[["realgdp"]]), "at least two columns"),
+        (lambda: timing_table(GROWTH.loc["2020":]), "'realgdp' has no value in this sample"),
+        (lambda: timing_table(GROWTH[::-1]), "oldest period first"),
+        (lambda: timing_table(GROWTH.assign(name="US")), "column 'name' must be"),
         (lambda: revision_table(GROWTH.to_numpy()), "two columns, but are ndarray"),
         (lambda: timing_table(GROWTH[:10]), "too few periods"),
     ],

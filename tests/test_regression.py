@@ -19,6 +19,8 @@ from sargent89.evidence import (
     with_constant,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore::sargent89.evidence.SizeWarning")
+
 GROWTH = np.log(us_macro()).diff()
 GDP, INVESTMENT = GROWTH["realgdp"], GROWTH["realinv"]
 
@@ -66,6 +68,12 @@ def test_ols_agrees_with_statsmodels(newey_west):
     assert_allclose(ours.test([2, 3]).F, theirs.f_test(np.eye(4)[2:]).fvalue)
 
 
+def test_robust_errors_are_hc3():
+    theirs = reference(INVESTMENT, shifted(GDP, range(3)), cov_type="HC3")
+    ours = ols(INVESTMENT, with_constant(lagged(GDP, range(3)))).robust()
+    assert_allclose(ours.covariance, theirs.cov_params())
+
+
 def test_newey_west_counts_distance_across_a_gap():
     y = np.random.default_rng(0).normal(size=30)
     y[[7, 8, 20]] = np.nan
@@ -104,6 +112,29 @@ def test_a_batch_is_its_samples_one_by_one():
         assert together.df[1][i] == alone.df[1]
 
 
+def test_further_series_and_spare_lags_agree_with_statsmodels():
+    others = GROWTH[["realcons", "realdpi"]]
+    series = [GDP, INVESTMENT, others.realcons, others.realdpi]
+    theirs = reference(INVESTMENT, [x for one in series for x in shifted(one, [1, 2, 3])])
+    for given_as in others, series[2:], [one.to_numpy() for one in series[2:]]:
+        ours = granger_test(GDP, INVESTMENT, 2, given=given_as, spare=1)
+        assert_allclose(ours.p, theirs.f_test(np.eye(13)[1:3]).pvalue)
+    one = [granger_test(GDP, INVESTMENT, 4, given=x).F for x in (series[2], list(series[2]))]
+    assert np.round(one, 2).tolist() == [1.06, 1.06]
+
+
+@pytest.mark.parametrize("kind", ["float64", "Float64"])
+def test_frames_of_one_column_and_nullable_ones_are_series(kind):
+    frame = GROWTH.astype(kind)
+    x, y = frame[["realgdp"]], frame[["realinv"]]
+    assert granger_test(x, y, 4) == granger_test(GDP, INVESTMENT, 4)
+    assert sims_test(y, x, 2, 2)[1] == sims_test(INVESTMENT, GDP, 2, 2)[1]
+    theirs = reference(INVESTMENT, [GDP, GROWTH["realcons"]])
+    X = frame[["realgdp", "realcons"]]
+    assert_allclose(ols(y, with_constant(X)).coefficients, theirs.params)
+    assert_allclose(lagged(frame["realgdp"], [1])[:, 0], GDP.shift(1))
+
+
 def test_sims_agrees_with_statsmodels():
     theirs = reference(INVESTMENT, shifted(GDP, range(-3, 5)) + shifted(INVESTMENT, [1, 2]))
     fit, leads = sims_test(INVESTMENT, GDP, 4, 3, own_lags=2)
@@ -131,6 +162,8 @@ HOLED = GDP.drop(GDP.index[50])
         (lambda: granger_test(GDP, INVESTMENT, 10**9), "too few periods"),
         (lambda: granger_test(GDP * np.nan, INVESTMENT, 1), "too few periods: 0"),
         (lambda: granger_test(GDP, GDP, 2), "collinear"),
+        (lambda: granger_test(GDP, INVESTMENT, 2, given=GDP[1:]), "same periods"),
+        (lambda: granger_test(GDP, INVESTMENT, 2, spare=-1), "spare must be at least 0"),
         (lambda: granger_test(GDP * 0 + 1, GDP, 1), "collinear"),
         (lambda: granger_test(GDP, GDP.shift(1), 1), "fits exactly"),
         (lambda: granger_test(GDP[1:], INVESTMENT[:-1], 1), "same periods"),

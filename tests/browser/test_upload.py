@@ -77,11 +77,13 @@ def upload(reader, *files):
 
 
 def check_timing(lab, file):
-    output = run(lab.locator(".jp-CodeCell", has_text="timing_table("), file=file, columns=NAMES)
+    output = run(
+        lab.locator(".jp-CodeCell", has_text="timing_table(growth_rates("), file=file, columns=NAMES
+    )
     F, p, *_ = grangercausalitytests(GROWTH, [4])[4][0]["ssr_ftest"]
     expected = [f"{NAMES[0]} → {NAMES[1]} (Granger)", f"{F:.3f}", f"{p:.5f}", "115"]
     expect(row(output, 0)).to_have_text(expected)
-    expect(output.locator("caption")).to_contain_text("1970Q1 to 1999Q4")
+    expect(output.locator("caption")).to_contain_text("1971Q2 to 1999Q4")
 
 
 def test_a_csv_and_a_workbook_give_the_results_of_statsmodels(new_reader, tmp_path):
@@ -107,5 +109,5 @@ def test_a_csv_and_a_workbook_give_the_results_of_statsmodels(new_reader, tmp_pa
     expect(output).to_contain_text("twice.csv, row 3: the date '2000Q1' repeats row 2")
 
     # JupyterLite decodes an uploaded .csv as UTF-8, whatever it is. The chapter warns of that.
-    timing = lab.locator(".jp-CodeCell", has_text="timing_table(")
+    timing = lab.locator(".jp-CodeCell", has_text="timing_table(growth_rates(")
     expect(run(timing, file=windows.name)).to_contain_text("Save the original as UTF-8")

@@ -12,12 +12,14 @@ from .regression import (
     sims_test,
     with_constant,
 )
+from .reliability import SizeWarning
 from .reports import growth_rates, revision_table, timing_table
 
 __all__ = [
     "FTest",
     "NewsOrNoise",
     "Regression",
+    "SizeWarning",
     "granger_test",
     "growth_rates",
     "lagged",

@@ -3,17 +3,24 @@
 Time is the last axis of a series, and any axes before it hold separate samples, so that one call
 runs a whole Monte Carlo experiment. NaN marks a gap: lags are formed first, and a regression then
 leaves out each period that lacks one of its terms.
+
+On a single sample, a test gives a `SizeWarning` if the data show that it will reject too often.
+A batch gives none, since it is there to measure just that.
 """
 
+import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics.checks import Array, count, every_period, numbers, same_index
+from .._numerics.checks import Array, count, every_period, same_index
+from .._numerics.lags import lagged
 from .._numerics.linalg import long_run_variance
+from ._arguments import aligned, floats, further, in_time, require_length
+from .reliability import PERIODS_PER_TERM, SizeWarning, understated
 
 EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
 
@@ -45,17 +52,21 @@ class Regression:
     n: Any
     r_squared: Any
     exact: Any
+    _weights: Array | None = field(default=None, repr=False)  # b = weights' y, for one sample
+    _newey_west: int | None = field(default=None, repr=False)
 
     @property
     def standard_errors(self) -> Array:
         """The standard error of each coefficient."""
-        return np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1))
+        self._check_each()
+        return self._errors
 
     @property
     def t(self) -> Array:
         """Each coefficient divided by its standard error."""
         self._require_residuals()
-        return self.coefficients / self.standard_errors
+        self._check_each()
+        return self.coefficients / self._errors
 
     def test(self, columns: Iterable[int]) -> FTest:
         """The Wald test, in F form, that the coefficients on these columns of ``X`` are zero."""
@@ -65,12 +76,53 @@ class Regression:
         chosen = [count("columns", column) for column in columns]
         if not chosen or max(chosen) >= k or len(set(chosen)) < len(chosen):
             raise ValueError(f"columns must be distinct numbers below {k}, but is {chosen}")
-        t, errors = self.t[..., chosen, None], self.standard_errors[..., chosen]
+        self._require_residuals()
+        self._check([chosen])
+        errors = self._errors[..., chosen]
+        t = (self.coefficients[..., chosen] / errors)[..., None]
         block = self.covariance[..., chosen, :][..., chosen]
         correlation = block / errors[..., None] / errors[..., None, :]
         q, df = len(chosen), self.n - k
         F = (t * np.linalg.solve(correlation, t)).sum(axis=(-2, -1)) / q
         return FTest(_plain(F), _plain(fdtrc(q, df, F)), (q, df))
+
+    def robust(self) -> "Regression":
+        """This fit of one sample, with a covariance that lets the residuals' variance change.
+
+        Each squared residual is raised to what it would be had its period been left out (HC3).
+        """
+        if self._weights is None:
+            raise ValueError("robust takes a regression on one sample, but this has several")
+        leverage = np.sum(np.linalg.qr(self._weights)[0] ** 2, axis=1)
+        left_out = np.nan_to_num(self.residuals) / np.maximum(1 - leverage, EXACT)
+        scores = self._weights * left_out[:, None]
+        return replace(self, covariance=scores.T @ scores, _newey_west=None)
+
+    @property
+    def _errors(self) -> Array:
+        return np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1))
+
+    def _check_each(self) -> None:
+        """Check every coefficient but the first, which is the constant, unless it is alone."""
+        k = self.coefficients.shape[-1]
+        self._check([[i] for i in range(min(1, k - 1), k)])
+
+    def _check(self, groups: list[list[int]]) -> None:
+        """Warn if tests on these groups of coefficients would reject too often."""
+        if self._weights is None or self.exact:
+            return
+        lags, k = self._newey_west, len(self.coefficients)
+        if lags is not None and self.n < PERIODS_PER_TERM * (k + lags):
+            _warn(
+                f"Newey-West errors are too small with {self.n} periods for {k} coefficients "
+                f"and {lags} lags",
+                "Use lags of the dependent variable (own_lags) in their place",
+            )
+        elif any(understated(self._weights[:, g], self.residuals, lags or 0) for g in groups):
+            _warn(
+                "the residuals are serially correlated, so the standard errors are too small",
+                "Add lags of the dependent variable (own_lags), or difference the series",
+            )
 
     def _require_residuals(self) -> None:
         if np.any(self.exact):
@@ -84,24 +136,9 @@ class NewsOrNoise(NamedTuple):
     on_late: Regression
 
 
-def lagged(x: ArrayLike, lags: Iterable[int]) -> Array:
-    """Columns ``x[t - j]`` for each ``j`` in ``lags``, with shape ``(..., T, len(lags))``.
-
-    A negative lag is a lead. Values from outside the sample are NaN.
-    """
-    (series,) = _series(x=x)
-    every_period("x", x)
-    shifts = np.array(list(lags) if isinstance(lags, Iterable) else None)
-    if shifts.ndim != 1 or (shifts.size and shifts.dtype.kind not in "iu"):
-        raise ValueError(f"lags must list whole numbers, such as range(1, 5), but is {lags!r}")
-    source = np.arange(series.shape[-1])[:, None] - shifts.astype(int)
-    inside = (source >= 0) & (source < series.shape[-1])
-    return np.where(inside, series[..., source * inside], np.nan)
-
-
 def with_constant(*blocks: ArrayLike) -> Array:
     """A column of ones, followed by blocks of regressors that each have shape ``(..., T, k)``."""
-    arrays = [numbers("blocks", block, missing=True) for block in blocks]
+    arrays = [floats("blocks", block) for block in blocks]
     if len({a.shape[:-1] for a in arrays}) != 1 or arrays[0].ndim < 2:
         shapes = [a.shape for a in arrays]
         raise ValueError(f"blocks must be matrices with the same rows, but have shapes {shapes}")
@@ -121,7 +158,7 @@ def ols(y: ArrayLike, X: ArrayLike, newey_west: int | None = None) -> Regression
     same_index(y=y, X=X)
     if newey_west is not None and count("newey_west", newey_west):
         every_period("y", y)
-    (y,), X = _series(y=y), numbers("X", X, missing=True)
+    (y,), X = aligned(y=y), floats("X", X)
     if X.shape[:-1] != y.shape or X.shape[-1] == 0:
         raise ValueError(
             f"X must have one row for each value of y and a column for each regressor, "
@@ -138,6 +175,8 @@ def granger_test(
     own_lags: int | None = None,
     trend: bool = False,
     newey_west: int | None = None,
+    given: Any = (),
+    spare: int = 0,
 ) -> FTest:
     """Test that the past of ``cause`` does not help to predict ``effect`` (Granger 1969).
 
@@ -151,14 +190,32 @@ def granger_test(
         own_lags: The number of lags of ``effect``; by default the same.
         trend: Whether to add a linear trend.
         newey_west: As in :func:`ols`.
+        given: Further series, whose past joins the regression with as many lags as ``cause``:
+            one series, a list of them, or a DataFrame.
+        spare: How many further lags of every series to include, and leave untested. One spare
+            lag restores the F distribution when the series have unit roots, or nearly.
     """
-    x, y = _in_time(cause=cause, effect=effect)
-    q = count("lags", lags, 1)
+    x, y, *others = in_time(cause=cause, effect=effect, **further(given))
+    q, spare = count("lags", lags, 1), count("spare", spare)
     p = q if own_lags is None else count("own_lags", own_lags)
-    _require_length(y, max(p, q), 1 + trend + p + q)
-    X = with_constant(_trend(y, trend), lagged(y, range(1, p + 1)), lagged(x, range(1, q + 1)))
-    k = X.shape[-1]
-    return _fit(y, X, newey_west, "the lags of cause and effect").test(range(k - q, k))
+    fit = granger_regression(x, y, others, q + spare, p + spare, trend, newey_west)
+    return fit.test(range(1, q + 1))
+
+
+def granger_regression(
+    x: Array,
+    y: Array,
+    others: list[Array],
+    lags: int,
+    own_lags: int,
+    trend: bool = False,
+    newey_west: int | None = None,
+) -> Regression:
+    """``y`` on a constant, then lags of ``x``, of the others and of ``y``, then any trend."""
+    require_length(y, max(lags, own_lags), 1 + trend + own_lags + lags * (1 + len(others)))
+    past = [lagged(series, range(1, lags + 1)) for series in (x, *others)]
+    X = with_constant(*past, lagged(y, range(1, own_lags + 1)), _trend(y, trend))
+    return _fit(y, X, newey_west, "the lags of cause and effect")
 
 
 def sims_test(
@@ -174,15 +231,16 @@ def sims_test(
     """Regress ``y`` on future, present and past ``x``, and test the future (Sims 1972).
 
     The leads have no weight when ``y`` does not Granger-cause ``x``. The residuals are usually
-    serially correlated, which ``own_lags`` (lags of ``y``) or ``newey_west`` allows for.
+    serially correlated, so set ``own_lags`` (lags of ``y``) to ``lags`` or more. ``newey_west``
+    does the same job only in a very long sample.
 
     Returns:
         The regression and the test. The coefficients are the constant, then
         ``x[t+leads] ... x[t] ... x[t-lags]``, then any lags of ``y``, then any trend.
     """
-    y, x = _in_time(y=y, x=x)
+    y, x = in_time(y=y, x=x)
     lags, leads, p = count("lags", lags), count("leads", leads, 1), count("own_lags", own_lags)
-    _require_length(y, max(lags, p) + leads, 2 + leads + lags + p + trend)
+    require_length(y, max(lags, p) + leads, 2 + leads + lags + p + trend)
     X = with_constant(
         lagged(x, range(-leads, lags + 1)), lagged(y, range(1, p + 1)), _trend(y, trend)
     )
@@ -197,7 +255,7 @@ def news_or_noise(early: ArrayLike, late: ArrayLike) -> NewsOrNoise:
     zero. If it is the late figure plus an unrelated error, the revision is *noise* and the slope
     ``on_late`` is zero. Both series have shape ``(..., T)``.
     """
-    first, last = _series(early=early, late=late)
+    first, last = aligned(early=early, late=late)
     revision = last - first
     if not np.any(np.abs(revision) > 0, axis=-1).all():
         raise ValueError("early and late have no period in which both are known and differ")
@@ -242,7 +300,14 @@ def _fit(y: Array, X: Array, newey_west: int | None, regressors: str) -> Regress
         n=_plain(n),
         r_squared=_plain(1 - ssr / np.where(total > 0, total, np.inf)),
         exact=_plain(dependent[..., k]),
+        _weights=X @ inverse @ inverse.T if y.ndim == 1 else None,
+        _newey_west=newey_west,
     )
+
+
+def _warn(cause: str, remedy: str, depth: int = 4) -> None:
+    message = f"{cause}, and the test rejects too often. {remedy}"
+    warnings.warn(message, SizeWarning, stacklevel=depth)
 
 
 def _trend(y: Array, wanted: bool) -> Array:
@@ -253,31 +318,3 @@ def _trend(y: Array, wanted: bool) -> Array:
 def _plain(value: Any) -> Any:
     """A Python number for a single sample, and an array for several."""
     return value.item() if np.ndim(value) == 0 else value
-
-
-def _series(**named: ArrayLike) -> list[Array]:
-    """The arguments as arrays of one shape."""
-    same_index(**named)
-    arrays = [numbers(name, value, missing=True) for name, value in named.items()]
-    for name, array in zip(named, arrays, strict=True):
-        if array.ndim == 0 or array.size == 0:
-            raise ValueError(f"{name} must be a series, but has shape {array.shape}")
-    if len({array.shape for array in arrays}) > 1:
-        shapes = " and ".join(str(array.shape) for array in arrays)
-        raise ValueError(f"{' and '.join(named)} must have the same shape, but have {shapes}")
-    return arrays
-
-
-def _in_time(**named: ArrayLike) -> list[Array]:
-    """Series whose lags are about to be taken."""
-    for name, value in named.items():
-        every_period(name, value)
-    return _series(**named)
-
-
-def _require_length(y: Array, lost: int, coefficients: int) -> None:
-    if y.shape[-1] <= lost + coefficients:
-        raise ValueError(
-            f"too few periods: so many lags need at least {lost + coefficients + 1}, "
-            f"and the last axis of the series has {y.shape[-1]}"
-        )

@@ -1,0 +1,56 @@
+"""Lists, arrays and pandas objects as series, with time on the last axis and NaN in the gaps."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._numerics.checks import Array, every_period, numbers, same_index
+
+
+def floats(name: str, value: Any) -> Array:
+    """An array with NaN in the gaps, which pandas' nullable types mark in another way."""
+    if hasattr(value, "iloc") and value.isna().to_numpy().any():
+        value = value.astype(object).where(value.notna(), np.nan)
+    return numbers(name, value, missing=True)
+
+
+def further(given: Any) -> dict[str, Any]:
+    """One series or several, each under a name for messages."""
+    if hasattr(given, "columns"):
+        given = [column for _, column in given.items()]
+    elif not isinstance(given, list | tuple) or (given and np.ndim(given[0]) == 0):
+        return {"given": given}
+    return {f"given[{i}]": series for i, series in enumerate(given)}
+
+
+def aligned(**named: Any) -> list[Array]:
+    """The arguments as arrays of one shape. A frame of one column is that column."""
+    same_index(**named)
+    arrays = [floats(name, _column(value)) for name, value in named.items()]
+    for name, array in zip(named, arrays, strict=True):
+        if array.ndim == 0 or array.size == 0:
+            raise ValueError(f"{name} must be a series, but has shape {array.shape}")
+    if len({array.shape for array in arrays}) > 1:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise ValueError(f"{' and '.join(named)} must have the same shape, but have {shapes}")
+    return arrays
+
+
+def _column(value: Any) -> Any:
+    return value.iloc[:, 0] if len(getattr(value, "columns", ())) == 1 else value
+
+
+def in_time(**named: ArrayLike) -> list[Array]:
+    """Series whose lags are about to be taken."""
+    for name, value in named.items():
+        every_period(name, value)
+    return aligned(**named)
+
+
+def require_length(y: Array, lost: int, coefficients: int) -> None:
+    if y.shape[-1] <= lost + coefficients:
+        raise ValueError(
+            f"too few periods: so many lags need at least {lost + coefficients + 1}, "
+            f"and the last axis of the series has {y.shape[-1]}"
+        )

@@ -1,0 +1,94 @@
+"""Signs in the data that a test will not have its stated size. docs/test-sizes.md has the sizes.
+
+Time is the last axis of a series, and NaN marks a gap.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._numerics.checks import Array
+
+PERSISTENT = 0.6  # two series this autocorrelated begin to strain the F distribution
+INFLATED = 1.2  # a variance this many times the estimated one turns a size of 5% into 7%
+PERIODS_PER_TERM = 25  # what Newey-West errors need, for each coefficient and each lag
+FAR = 6  # robust standard deviations from the median
+HEAVY = 0.1  # of the variation in all the ordinary periods together
+
+
+class SizeWarning(UserWarning):
+    """On data like these, the test rejects a true hypothesis more often than it says."""
+
+
+def centred(x: Array) -> Array:
+    """The departures from the mean, with zeros in the gaps."""
+    known = ~np.isnan(x)
+    total = np.nansum(x, axis=-1, keepdims=True)
+    return np.where(known, x - total / np.maximum(known.sum(axis=-1, keepdims=True), 1), 0)
+
+
+def autocorrelations(x: Array, lags: int) -> Array:
+    """Those of lags 1 to `lags`, about zero, as ``(..., lags)``."""
+    sums = [np.vecdot(x[..., j:], x[..., : max(x.shape[-1] - j, 0)]) for j in range(lags + 1)]
+    return np.stack(sums[1:], axis=-1) / np.where(sums[0] > 0, sums[0], np.inf)[..., None]
+
+
+def persistent(x: Array, y: Array) -> NDArray[np.bool_]:
+    """Whether both series have a root near enough to one for Granger's F to be too large."""
+    first, second = (autocorrelations(centred(series), 1)[..., 0] for series in (x, y))
+    return np.minimum(first, second) > PERSISTENT
+
+
+def order(x: Array) -> NDArray[np.intp]:
+    """The order of autoregression, up to 12, that Hannan and Quinn's criterion picks."""
+    n = np.maximum(np.sum(~np.isnan(x), axis=-1), 3)
+    r = autocorrelations(centred(x), min(12, max(x.shape[-1] // 6, 1)))
+    a, variance, scores = r[..., :0], np.ones(x.shape[:-1]), [np.zeros(x.shape[:-1])]
+    for p in range(r.shape[-1]):  # Levinson's recursion
+        last = (r[..., p] - np.vecdot(a[..., ::-1], r[..., :p])) / variance
+        a = np.concatenate([a - last[..., None] * a[..., ::-1], last[..., None]], axis=-1)
+        variance = variance * (1 - last**2)
+        scores.append(n * np.log(variance) + 2 * (p + 1) * np.log(np.log(n)))
+    return np.argmin(scores, axis=0)
+
+
+def long_memory(x: Array, y: Array) -> NDArray[np.bool_]:
+    """Whether both series need three lags or more, as seasonal and year-on-year ones do."""
+    return np.minimum(order(x), order(y)) >= 3
+
+
+def understated(weights: Array, residuals: Array, newey_west: int = 0) -> bool:
+    """Whether serial correlation clearly raises the variance of ``weights.T @ y``.
+
+    The factor is Bartlett's, ``1 + 2 sum(r[j] s[j])``. Here s holds the autocorrelations of the
+    residuals, and r those of the worst combination of the weights, which are ``(T, q)``. The part
+    that Newey-West errors already allow for does not count.
+    """
+    basis, s = np.linalg.qr(weights)[0], autocorrelations(np.nan_to_num(residuals), 8)
+    missed = np.minimum(np.arange(1, 9) / (newey_west + 1), 1)
+    cross = np.tensordot(s * missed, [basis[j:].T @ basis[:-j] for j in range(1, 9)], 1)
+    r = autocorrelations(basis @ np.linalg.eigh(cross + cross.T)[1][:, -1], 8)
+    chance = np.linalg.norm(r * missed) / np.sqrt(np.sum(~np.isnan(residuals)))
+    clear = (r * missed) @ s > (2 if len(cross) == 1 else 3) * chance
+    return bool(clear and 1 + 2 * r @ s > INFLATED * (1 + 2 * (r * (1 - missed)) @ s))
+
+
+def corrected_t(t: Array, x: Array, residuals: Array) -> Array:
+    """A slope's t statistic, shrunk if its regressor and residuals are both autocorrelated.
+
+    The factor is Bartlett's for two first-order autoregressions. Their autocorrelations are first
+    raised by what a short sample takes off them. A factor below `INFLATED` is taken as one.
+    """
+    n = np.sum(~np.isnan(residuals), axis=-1)
+    r, s = (autocorrelations(centred(series), 1)[..., 0] for series in (x, residuals))
+    product = np.clip((r + (1 + 4 * r) / n) * (s + (1 + 4 * s) / n), 0, 1 - 1 / n)
+    factor = (1 + product) / (1 - product)
+    return t / np.sqrt(np.where(factor > INFLATED, factor, 1))
+
+
+def dominant(x: Array) -> NDArray[np.bool_]:
+    """The periods of one series that are far from the rest, and that outweigh many of them."""
+    known = ~np.isnan(x)
+    distance = np.where(known, np.abs(x - np.median(x[known])), 0)
+    spread = 1.4826 * np.median(distance[known])  # the standard deviation, if x is normal
+    far = (distance > FAR * spread) & (spread > 0)
+    return far & (distance**2 > HEAVY * np.sum(distance[~far] ** 2))

@@ -1,0 +1,81 @@
+"""Tests on data with nothing in them: each keeps its size, or warns that it does not."""
+
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.linalg import toeplitz
+
+from benchmarks.sizes import corrected_revision, timing_rejections, unrelated
+from sargent89.evidence import (
+    SizeWarning,
+    granger_test,
+    growth_rates,
+    news_or_noise,
+    sims_test,
+    us_macro,
+)
+from sargent89.evidence.reliability import dominant, order
+
+
+@pytest.mark.parametrize(
+    ("process", "lags"),
+    [
+        ("White noise", 8),
+        ("AR(1), 0.9", 1),
+        ("Random walk", 1),
+        ("Seasonal AR, 0.8", 2),
+        ("Sum of four quarters", 4),
+    ],
+)
+def test_the_table_rejects_under_8_per_cent_of_short_unrelated_pairs(process, lags):
+    sizes = timing_rejections(*unrelated(process, 60), lags).mean(axis=1)
+    assert sizes.min() > 0.02 and sizes.max() < 0.08
+
+
+def test_the_table_still_finds_a_real_lead():
+    x, noise = unrelated("AR(1), 0.9", 60, 200)
+    assert timing_rejections(x[:, 1:], x[:, :-1] + noise[:, 1:], 2).mean(axis=1).min() > 0.9
+
+
+@pytest.mark.parametrize("process", ["White noise", "AR(1), 0.5", "AR(1), 0.9"])
+def test_the_revision_table_keeps_its_size(process):
+    assert 0.02 < np.mean(corrected_revision(*unrelated(process, 100)) < 0.05) < 0.08
+
+
+@pytest.mark.parametrize(
+    ("process", "call", "message"),
+    [
+        ("White noise", lambda x, y: sims_test(x, y, 4, 4, newey_west=4), "Newey-West"),
+        ("AR(1), 0.9", lambda x, y: sims_test(x, y, 4, 4), "serially correlated"),
+        ("AR(1), 0.9", lambda x, y: news_or_noise(x + y, x).on_late.t, "serially correlated"),
+    ],
+)
+def test_one_sample_warns_and_a_batch_does_not(process, call, message):
+    x, y = unrelated(process, 200, 2)
+    with pytest.warns(SizeWarning, match=message):
+        call(x[0], y[0])
+    with warnings.catch_warnings(action="error"):
+        call(x, y)
+
+
+def test_sound_tests_are_silent():
+    x, y = growth_rates(us_macro()[["realgdp", "realinv"]]).to_numpy().T
+    with warnings.catch_warnings(action="error"):
+        assert granger_test(x, y, 4).p < 0.001
+        assert sims_test(x, y, 4, 4, own_lags=4)[1].p < 0.001
+        assert granger_test(np.nancumsum(x), np.nancumsum(y), 4, spare=1).p < 0.001
+
+
+def test_the_order_is_hannan_and_quinns():
+    for x in unrelated("Sum of four quarters", 90, 10)[0]:
+        covariance = toeplitz(np.correlate(x - x.mean(), x - x.mean(), "full")[89:102])
+        variances = np.linalg.cholesky(covariance).diagonal() ** 2  # given 0 to 12 lags
+        scores = 90 * np.log(variances) + 2 * np.arange(13) * np.log(np.log(90))
+        assert_allclose(order(x), scores.argmin())
+
+
+def test_normal_data_seldom_have_a_dominant_period():
+    assert np.mean([dominant(x).any() for x in unrelated("White noise", 60, 500)[0]]) < 0.01
+    assert not dominant(np.eye(40)[3]).any()  # a dummy has no spread to measure against
