@@ -335,11 +335,12 @@ GOOD = "date,x\n2001Q1,1\n2001Q2,2\n"
         ("year,quarter,x\n2002,2,1\n2002,1,1\n,4,2\n2001,3,1", "row 4: the year .* unclear"),
         ("date,x,x\n2001,1,2\n2002,3,4", "row 1: two columns are named 'x'"),
         ("2001Q1,1\n2001Q2,2", "row 1: .* no header"),
-        ("series,2001,2002,2003\ngdp,1,2,3", "row 1: the dates run across"),
+        ("2001,2002,2003\n1,2,3", "row 1: dates run across this row, but no row .* has a name"),
         ("date,x\n", "no column of dates"),
         ("", "the file is empty"),
         ("<!DOCTYPE html><p>Not found", "a web page"),
-        (b"\x1f\x8b\x08\0\0\0\0\0\x02\x03rest", "neither text nor"),
+        (b"\x1f\x8b\x08\0\0\0\0\0\x02\x03rest", "damaged"),
+        (b"%PDF-1.4", "neither text nor"),
     ],
 )
 def test_faults_name_the_file_the_row_and_the_cause(read, content, message):

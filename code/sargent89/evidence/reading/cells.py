@@ -1,5 +1,6 @@
 """What the stages of `read_series` hand to one another: rows of cells, and faults in them."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ class Row(NamedTuple):
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def having(self, column: int, cell: Cell) -> "Row":
+        return Row(self.number, [*map(self.at, range(column)), cell, *self.cells[column + 1 :]])
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,13 @@ class Fault(ValueError):
 
     def __init__(self, cause: str, row: int | None = None) -> None:
         super().__init__(cause)
-        self.row = row
+        self.row, self.axis = row, "row"
+
+    def turned(self) -> "Fault":
+        """The same fault in a row of dates that was read as if it were a column."""
+        fault = Fault(re.sub(r"\brow\b", "column", str(self)), self.row)
+        fault.axis = "column"
+        return fault
 
 
 def text(cell: Cell) -> str:

@@ -1,45 +1,89 @@
 """Which sheet holds the data, and which of its columns are series."""
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 
 from .cells import Fault, Row, Sheet, quoted, text
 from .dates import parse_date
-from .layout import MONTH_NAMES, QUARTER_NAMES, YEAR_NAMES, Table, date_column, names_dates
+from .layout import PART_NAMES, Table, date_column, names_dates, plain_name
 from .numbers import Column, is_label, is_missing, meanings
+from .wide import find_wide
+
+# The heading of a column that remarks on a value, and neither is a series nor names one.
+ATTRIBUTE = re.compile(
+    r"\b(?:flags?|status|(?:foot)?notes?|comments?|remarks?|decimals|terminated|last update)\b"
+    r"|^obs (?!value)"
+)
 
 
-def choose_sheet(sheets: list[Sheet], name: str | None) -> Sheet:
+def choose_sheet(
+    sheets: list[Sheet], name: str | None, reads: Callable[[Sheet], bool] = lambda sheet: True
+) -> Sheet:
+    """The named sheet, or the only one with data. `reads` tells whether a sheet can be read."""
     if name is not None:
-        if sheets[0].delimiter:
+        if not sheets[0].name:
             raise Fault("sheet was given, but this is a text file")
-        return sheets[_find("sheet", name, [sheet.name for sheet in sheets])]
+        return sheets[find_name("sheet", name, [sheet.name for sheet in sheets])]
     if not any(sheet.rows for sheet in sheets):
         raise Fault("the file is empty")
     if len(sheets) == 1:
         return sheets[0]
-    dated = [date_column(sheet.rows)[1] for sheet in sheets]
-    if not any(dated):
-        raise Fault("no sheet has a column of dates with numbers beside it")
-    tables = [sheet for sheet, n in zip(sheets, dated, strict=True) if n >= min(2, max(dated))]
+    dated = {sheet.name: _count_dates(sheet.rows) for sheet in sheets}
+    if not (most := max(dated.values())):
+        raise Fault("no sheet has a row or a column of dates with numbers beside it")
+    tables = [sheet for sheet in sheets if dated[sheet.name] >= min(2, most)]
     tables = [sheet for sheet in tables if not sheet.hidden] or tables
     if len(tables) > 1:
+        good = {sheet.name: dated[sheet.name] for sheet in tables if reads(sheet)}
+        best = max(good or dated, key=dated.__getitem__)
+        # An index has a few dates, on which the series begin, and they make no series.
+        tables = [s for s in tables if s.name in good or 4 * dated[s.name] > dated[best]] or tables
+    if len(tables) > 1:
         listed = ", ".join(quoted(sheet.name) for sheet in tables)
-        raise Fault(
-            f"several sheets hold data ({listed}). Pass sheet={tables[0].name!r} or another"
-        )
+        raise Fault(f"several sheets hold data ({listed}). Pass sheet={best!r} or another")
     return tables[0]
 
 
-def _find(what: str, wanted: str, names: list[str]) -> int:
-    """The place of a name, ignoring case and stray spaces unless it is there exactly."""
+def _count_dates(rows: list[Row]) -> int:
+    try:
+        if wide := find_wide(rows):
+            return len(wide.stamps)
+    except Fault:
+        return len(rows)  # a faulty table is still a table
+    j, dated = date_column(rows)
+    return dated and len({row.at(j) for row in rows if parse_date(row.at(j))})
+
+
+def loosely(name: object) -> str:
+    return " ".join(str(name).casefold().split())
+
+
+def find_name(what: str, wanted: str, names: list[str]) -> int:
+    """The place of a name, ignoring case and stray spaces unless it is there exactly.
+
+    If it is absent from a long list, the nearest names are shown.
+    """
     if wanted in names:
         return names.index(wanted)
-    key = str(wanted).casefold().split()
-    matches = [i for i, name in enumerate(names) if name.casefold().split() == key]
-    if len(matches) != 1:
-        listed = ", ".join(map(quoted, names[:30])) + (", ..." if len(names) > 30 else "")
-        raise Fault(f"there is no {what} {wanted!r}; the {what}s are {listed}")
-    return matches[0]
+    key, plural = loosely(wanted), what.removesuffix("s") + "s"
+    matches = [i for i, name in enumerate(names) if loosely(name) == key]
+    if len(matches) == 1:
+        return matches[0]
+    shown, which = names, f"the {plural} are"
+    if len(names) > 30:
+        spelled = {loosely(name): name for name in names}
+        within = sorted((name for name in spelled if key in name), key=len)
+        near = dict.fromkeys(within[:5] + get_close_matches(key, spelled, 8, 0.4))
+        shown = [spelled[name] for name in near][:8] or names[:8]
+        which = f"of {len(names):,} {plural}, the {'nearest' if near else 'first'} are"
+    raise Fault(f"there is no {what} {wanted!r}; {which} {', '.join(repr(n[:200]) for n in shown)}")
+
+
+def each_once(chosen: list[int], wanted: Sequence[str]) -> None:
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise ValueError(f"columns must name each series once, but is {wanted!r}")
 
 
 def choose_columns(table: Table, delimiter: str, wanted: Sequence[str] | None) -> list[Column]:
@@ -60,16 +104,16 @@ def choose_columns(table: Table, delimiter: str, wanted: Sequence[str] | None) -
             _require_no_number(column, j, delimiter)
     places, names = list(found), [column.name for column in found.values()]
     if wanted is None:
-        chosen = [j for j in places if not (is_label(found[j]) or _is_dates(found[j]))]
+        chosen = [j for j in places if _is_series(found[j])]
     else:
         asked = [wanted] if isinstance(wanted, str) else wanted
-        chosen = [places[_find("column", name, names)] for name in asked]
-        if not chosen or len(set(chosen)) < len(chosen):
-            raise ValueError(f"columns must name each series once, but is {wanted!r}")
+        chosen = [places[find_name("column", name, names)] for name in asked]
+        each_once(chosen, wanted)
     if not chosen:
         raise Fault("there is no named column of numbers", header.number)
+    counts = Counter(names)
     for j in chosen:
-        if names.count(found[j].name) > 1:
+        if counts[found[j].name] > 1:
             raise Fault(f"two columns are named {quoted(found[j].name)}", header.number)
     _require_same_dates(table, chosen)
     return [found[j] for j in chosen]
@@ -114,10 +158,15 @@ def _counts_rows(column: Column) -> bool:
     return all(text(cell).isdecimal() for cell in column.cells)
 
 
-def _is_dates(column: Column) -> bool:
+def _is_series(column: Column) -> bool:
+    unflagged = ATTRIBUTE.search(plain_name(column.name)) and all(c == "" for c in column.cells)
+    return not (unflagged or is_label(column) or is_dates(column))
+
+
+def is_dates(column: Column) -> bool:
     """Whether the column only dates the rows again."""
     filled = [cell for cell in column.cells if not is_missing(cell)]
-    if column.name.lower() in YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES | {"day", "time"}:
+    if column.name.lower() in PART_NAMES | {"day", "time"}:
         return True
     return bool(filled) and all(not meanings(cell) and parse_date(cell) for cell in filled)
 

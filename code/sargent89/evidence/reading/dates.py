@@ -57,7 +57,7 @@ QUARTERS = [
 ]
 NAME, DAY = r"(?P<name>[a-z]{3,10})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 SPELLINGS: list[tuple[Kind, str]] = [
-    ("year", r"(?:yr)?" + YEAR + r"(?:[.,]0+|年)?"),
+    ("year", r"(?:yr)?" + YEAR + r"(?:[.,]0+|年| \[yr\d{4}\])?"),
     ("quarter", YEAR + r"[. ](?P<p>[1-4])/4"),
     ("quarter", YEAR + r"年第?(?P<p>[1-4])(?:季度?|四半期)"),
     ("month", YEAR + r"年(?P<p>0?[1-9]|1[0-2])月"),
@@ -83,6 +83,9 @@ PATTERNS = [(kind, re.compile(spelling)) for kind, spelling in SPELLINGS]
 TIME = re.compile(r"(?<=\d)(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+][\d:]+)?$")
 WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
 THREE_MONTHS = re.compile(r"([a-z]{3,10}) ?- ?([a-z]{3,10})")
+MONTH_SPAN = re.compile(r"^(\d{4}[/年 ]) ?(\d\d?)- ?(\d\d?)(?:\.|月期?)?$")  # 1965/ 7- 9.
+ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}  # the year before each one's first
+ERA = re.compile(rf"^({'|'.join(ERAS)}) ?(\d\d?|元)")
 FIVE_DIGITS = re.compile("[0-9]{5}")
 EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
@@ -100,6 +103,9 @@ def parse_date(cell: Cell) -> Date | None:
         return None
     spelled = WEEKDAY.sub("", TIME.sub("", fold(cell)))
     spelled = THREE_MONTHS.sub(_as_quarter, re.sub(" (?:of|de) ", " ", spelled))
+    spelled = ERA.sub(lambda era: str(ERAS[era[1]] + int(era[2].replace("元", "1"))), spelled)
+    if (span := MONTH_SPAN.match(spelled)) and int(span[3]) == int(span[2]) + 2 in (3, 6, 9, 12):
+        return Date("quarter", int(span[1][:4]), int(span[3]) // 3)
     if FIVE_DIGITS.fullmatch(spelled):  # a spreadsheet's count of days, shown as a number
         day = EXCEL_EPOCH + datetime.timedelta(int(spelled))
         if day.year < 2100 and 1 in (day.day, (day + datetime.timedelta(1)).day):
@@ -122,6 +128,7 @@ def _as_quarter(months: re.Match[str]) -> str:
     return f"q{last // 3}" if first % 3 == 1 and last == first + 2 else months[0]
 
 
+@lru_cache(maxsize=4096)
 def parse_part(cell: Cell) -> tuple[Kind, int] | None:
     """The quarter or month in a column of its own."""
     spelled = re.sub(r"[.,]0*$", "", fold(cell))

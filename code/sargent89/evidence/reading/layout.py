@@ -22,15 +22,23 @@ YEAR_NAMES = {"year", "yr", "jahr", "annee", "ano", "anno", "jaar", "rok", "го
 QUARTER_NAMES = {"quarter", "qtr", "quartal", "trimestre", "kwartaal", "квартал"}
 MONTH_NAMES = {"month", "monat", "mois", "mes", "mese", "maand", "месяц"}
 DATE_NAMES = {"date", "dates", "observation date", "period", "time", "time period", "obs"}
-DATE_NAMES |= {"datum", "fecha", "data", "periode", "periodo", "дата"}
-DATE_NAMES |= YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES
+DATE_NAMES |= {"ref date", "datum", "fecha", "data", "periode", "periodo", "дата"}
+PART_NAMES = YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES
+DATE_NAMES |= PART_NAMES
+VALUE_NAMES = {"obs value", "value", "values", "valeur", "valor", "valore", "wert", "waarde"}
 
 # Rows between the names and the data, known by their label or by cells that are only units.
 ABOUT = re.compile(
     r"(?:pre)?units?\b|decimals|frequency|source|(?:next )?release|last update|factors|transform"
+    r"|time format"
 )
+CODED = re.compile(r"\b(?:id|code)$")
+NAMING = re.compile(r"id\b|code|key|name|title")
 UNIT = re.compile(r"(?:\W|[bm]illions?|bn|mn|mrd|mio|eur|usd|dollars|of|per ?cent|index)+")
-NO_DATES = "found no column of dates, such as 1965Q3 or 1965-07-01, with numbers beside it"
+NO_DATES = (
+    "found no dates: there is no row and no column of dates, such as 1965Q3 or 1965-07-01, with "
+    "numbers beside it. If the file has none, add a column of them"
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,8 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
     found: dict[int, list[Cell]] = {}
     for j in sorted({*range(min(width, DATES_WITHIN)), *range(max(width - 2, 0), width)}):
         dated = [row for row in sample if parse_date(row.at(j))]
-        if any(_has_number(row, j) for row in dated):
+        updated = any(plain_name(row.at(j)) == "last update" for row in sample[:1] if j)
+        if not updated and any(_has_number(row, j) for row in dated):
             found[j] = [row.at(j) for row in dated]
     if not found:
         return 0, 0
@@ -74,21 +83,24 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
 
 def find_table(rows: list[Row]) -> Table:
     """Set aside titles and notes, but nothing that might be a row of data."""
-    rows = _with_quarters_spelled(rows)
+    rows = with_quarters_spelled(rows)
     j, dated = date_column(rows)
     for row in rows[:50]:
         across = {cell for cell in row.cells if parse_date(cell)}
         if dated < 2 < len(across) and len(across) >= len(row.cells) - 4:
-            raise Fault("the dates run across this row; they must run down a column", row.number)
-    if not dated:
+            cause = "dates run across this row, but no row beneath has a name and then numbers"
+            raise Fault(cause, row.number)
+    if not dated or _are_amounts(rows, j):
         raise Fault(NO_DATES)
-    full = [i for i, row in enumerate(rows) if parse_date(row.at(j)) and _has_number(row, j)]
-    first, last = full[0], full[-1]
+    first, last = (
+        next(i for i in order if parse_date(rows[i].at(j)) and _has_number(rows[i], j))
+        for order in (range(len(rows)), reversed(range(len(rows))))
+    )
     while first and parse_date(rows[first - 1].at(j)):
         first -= 1
     top = _header(rows[:first], rows[first], j)
     header = rows[top]
-    part = _part_column(header, rows[first : last + 1], j)
+    part = part_column(header, rows[first : last + 1], j)
     columns = {j} if part is None else {j, part}
 
     def is_data(row: Row) -> bool:
@@ -107,38 +119,76 @@ def find_table(rows: list[Row]) -> Table:
             body.append(row)
         elif row.cells != header.cells and not text(row.cells[0]).startswith("# "):
             _require_note(row, j, inside=first <= i <= last, above=i < first)
-    stamps = _stamps(body, j) if part is None else _joined_stamps(header, body, j, part)
-    if j and part is None and not names_dates(header.at(j)) and _are_amounts(stamps):
-        raise Fault(NO_DATES)
-    return Table(header, body, stamps, columns)
+    stamps = plain_stamps(body, j) if part is None else joined_stamps(header, body, j, part)
+    return Table(_completed(rows[:first], top, body[0], max(columns)), body, stamps, columns)
 
 
 def names_dates(heading: Cell) -> bool:
-    return _name(heading) in DATE_NAMES
+    return plain_name(heading) in DATE_NAMES
 
 
-def _with_quarters_spelled(rows: list[Row]) -> list[Row]:
-    """Write a first column of 19653, 19654, 19661 as quarters. One alone could count days."""
-    firsts = [text(next(cell for cell in row.cells if cell != "")) for row in rows]
+def with_quarters_spelled(rows: list[Row]) -> list[Row]:
+    """Write a first column of 19653, 19654, 19661, or of 1965 Q3, Q4, 1966 Q1, as full quarters.
+
+    One code of five digits alone could count days.
+    """
+    places = [next(j for j, cell in enumerate(row.cells) if cell != "") for row in rows]
+    firsts = [text(row.cells[j]) for row, j in zip(rows, places, strict=True)]
     codes = {i: first for i, first in enumerate(firsts) if FIVE_DIGITS.fullmatch(first)}
     steps = [abs(int(later) - int(earlier)) for earlier, later in pairwise(codes.values())]
-    if 2 * steps.count(1) <= len(steps) or 7 not in steps:
-        return rows
-    spelled = [Row(row.number, list(row.cells)) for row in rows]
-    for i, code in codes.items():
-        cells = spelled[i].cells
-        cells[list(map(text, cells)).index(code)] = f"{code[:4]}Q{code[4]}"
-    return spelled
+    coded = 2 * steps.count(1) > len(steps) and 7 in steps
+    spelled = {i: f"{code[:4]}Q{code[4]}" for i, code in codes.items() if coded}
+    for i in range(1, len(rows)):
+        date = parse_date(spelled.get(i - 1, firsts[i - 1]))
+        after = date and date.kind == "quarter" and places[i] == places[i - 1]
+        if date and after and parse_part(firsts[i]) == ("quarter", date.part + 1):
+            spelled[i] = f"{date.year:02}Q{date.part + 1}"
+    return [
+        row.having(places[i], spelled[i]) if i in spelled else row for i, row in enumerate(rows)
+    ]
 
 
-def _are_amounts(stamps: list[Stamp]) -> bool:
-    """Whether these are figures like 1987 and 2140, which are too far apart to be years."""
-    years = {stamp.date.year for stamp in stamps}
-    numeric = all(meanings(stamp.written) for stamp in stamps)
-    return numeric and max(years) - min(years) >= 2 * len(years)
+def is_dense(dates: list[Date]) -> bool:
+    """Whether the dates fall in most of the years that they span."""
+    years = {date.year for date in dates}
+    return max(years) - min(years) < 2 * len(years)
 
 
-def _name(cell: Cell) -> str:
+def _are_amounts(rows: list[Row], j: int) -> bool:
+    """Whether these are figures like 1987 and 2140.3, too few or too far apart to be dates."""
+    cells = [row.at(j) for row in rows[:1000] if len(row.cells) > 1]
+    dates = [d for row in rows[:1000] if (d := parse_date(row.at(j))) and _has_number(row, j)]
+    if any(map(names_dates, cells[:100])) or any(parse_date(c) and not meanings(c) for c in cells):
+        return False
+    years = j == 0 and all(date.kind in ("year", "day") and date.year < 2100 for date in dates)
+    few = 2 * len(dates) < sum(bool(meanings(cell)) for cell in cells)
+    return few or not (years or not dates or is_dense(dates))
+
+
+def _completed(above: list[Row], top: int, first: Row, j: int) -> Row:
+    """The header, joined with a row of subheadings if it leaves a column of numbers unnamed."""
+    header = above[top]
+    gaps = [
+        k for k, cell in enumerate(first.cells) if k > j and header.at(k) == "" and meanings(cell)
+    ]
+    for i in (top + 1, top - 1):
+        if gaps and 0 <= i < len(above) and abs(above[i].number - header.number) == 1:
+            others = [text(above[i].at(k)) for k in gaps]
+            if all(name and not (meanings(name) or _is_unit(name)) for name in others):
+                upper, lower, group = above[min(i, top)], above[max(i, top)], ""
+                names: list[Cell] = []
+                for k in range(max(len(upper.cells), len(lower.cells))):
+                    group = text(upper.at(k)) or (group if lower.at(k) != "" else "")
+                    names.append(" / ".join(filter(None, [group, text(lower.at(k))])))
+                return Row(header.number, names)
+    return header
+
+
+def _is_unit(name: str) -> bool:
+    return name[0] in "([" or bool(UNIT.fullmatch(fold(name)))
+
+
+def plain_name(cell: Cell) -> str:
     return fold(cell).replace("_", " ").lstrip("# ")
 
 
@@ -161,7 +211,7 @@ def _require_note(row: Row, j: int, inside: bool, above: bool) -> None:
         unsplit = re.fullmatch(r"\D?\d\S*[;, ][-\d.,; ]+", text(cell))
         numeric |= bool(unsplit) and not parse_date(cell)
         suspect = numeric and (resembles_date(cell) or not labelled)
-        if above and not ABOUT.match(_name(cell)):
+        if above and not ABOUT.match(plain_name(cell)):
             suspect |= numeric and all(map(meanings, filled[1:])) and len(filled) > 2
     if suspect and cell == "":
         raise Fault("this row has values but no date", row.number)
@@ -183,10 +233,14 @@ def _header(above: list[Row], first: Row, j: int) -> int:
     candidates = named + [i for i in block if not _is_numeric(above[i], j)]
     if not candidates:
         raise Fault("the data start here with no header above: add a row of names", first.number)
+    # Under a row of names with an empty corner, a run of labelled rows describes the series.
+    corner = next((i for i in block if above[i].at(j) == ""), len(above))
+    described = range(corner + 1, len(above)) if len(above) - corner > 3 else range(0)
     for i in candidates:
         names = [text(cell) for k, cell in enumerate(above[i].cells) if k != j and cell != ""]
-        units = all(name[0] in "([" or UNIT.fullmatch(fold(name)) for name in names)
-        about = ABOUT.match(_name(above[i].at(j))) and i not in named
+        units, label = all(map(_is_unit, names)), plain_name(above[i].at(j))
+        about = ABOUT.match(label) or (i in described and not NAMING.search(label))
+        about = about and i not in named
         if (len(set(names)) > 1 or len(names) == 1) and not (units or about):
             return i
     return candidates[0]
@@ -196,7 +250,7 @@ def _is_numeric(row: Row, j: int) -> bool:
     return all(meanings(cell) or is_missing(cell) for k, cell in enumerate(row.cells) if k != j)
 
 
-def _part_column(header: Row, rows: list[Row], j: int) -> int | None:
+def part_column(header: Row, rows: list[Row], j: int) -> int | None:
     """The column of quarters or months that goes with a column of years, if there is one."""
     dates = [date for row in rows if (date := parse_date(row.at(j)))]
     if 2 * sum(date.kind == "year" for date in dates) <= len(dates):
@@ -206,25 +260,38 @@ def _part_column(header: Row, rows: list[Row], j: int) -> int | None:
     columns = [k for k in range(max(len(header.cells), j + 2)) if k != j]
     for names in (MONTH_NAMES, QUARTER_NAMES):
         for k in columns:
-            if _name(header.at(k)) in names:
+            if plain_name(header.at(k)) in names:
                 return k
     for k in sorted(columns, key=lambda k: (abs(k - j), -k))[:3]:
         parts = [part for row in rows if (part := parse_part(row.at(k)))]
         spelled = any(kind != "quarter or month" for kind, _ in parts)
         varied = len(set(parts)) > 1
         if 2 * len(parts) > len(rows) and varied and (spelled or several_a_year):
+            if not spelled and plain_name(header.at(k)) != "q" and _is_panel(header, rows, j):
+                continue
             return k
     return None
 
 
-def _stamps(rows: list[Row], j: int) -> list[Stamp]:
+def _is_panel(header: Row, rows: list[Row], j: int) -> bool:
+    """Whether the years repeat under different labels, so that small numbers are not quarters."""
+    years = len({row.at(j) for row in rows} - {""})
+    return years > 1 and any(
+        len({(row.at(j), row.at(k)) for row in rows if row.at(j) != ""}) > 1.5 * years
+        and 2 * len({row.at(k) for row in rows}) <= len(rows)
+        for k, heading in enumerate(header.cells)
+        if heading and (CODED.search(plain_name(heading)) or text(rows[0].at(k))[:1].isalpha())
+    )
+
+
+def plain_stamps(rows: list[Row], j: int) -> list[Stamp]:
     dates = [(row, parse_date(row.at(j))) for row in rows]
     return [Stamp(row.number, text(row.at(j)), date) for row, date in dates if date]
 
 
-def _joined_stamps(header: Row, rows: list[Row], j: int, k: int) -> list[Stamp]:
+def joined_stamps(header: Row, rows: list[Row], j: int, k: int) -> list[Stamp]:
     """Dates from two columns. A year may be written once, on the first of its rows."""
-    name, stamps, year = _name(header.at(k)), [], 0
+    name, stamps, year = plain_name(header.at(k)), [], 0
     named: Kind | None = "month" if name in MONTH_NAMES else None
     named = "quarter" if name in QUARTER_NAMES | {"q"} else named
     for row in rows:

@@ -14,6 +14,9 @@ MISSING |= {"#nv", "#n/d", "#n/b", "#н/д"}  # #N/A in Excel's other languages
 DRESS = re.compile(r"([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?[$€£¥%]?(-?)")
 PLAIN = re.compile(r"-?[0-9]+\.[0-9]+")
 CODE = re.compile(r"[^\W\d]|\d+(?:\.\d+){2}")  # such as v6230 or 1.1.30
+# Letters that mark a figure as provisional, estimated and so on. "bn" and "m" would be units.
+FLAGGED = re.compile(r"(.*\d) (?!bn)(?:[bcdefnprsuz]{1,3}|\([bcdefnprsuz]{1,3}\))")
+FLAGGED_GAP = re.compile(r": ?\(?[a-zA-Z@|]{1,4}\)?")
 SYMBOLS = str.maketrans("−–’", "--'")
 
 
@@ -37,7 +40,7 @@ class Column(NamedTuple):
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in MISSING
+    return isinstance(cell, str) and (cell.lower() in MISSING or bool(FLAGGED_GAP.fullmatch(cell)))
 
 
 def meanings(cell: Cell) -> dict[str, float]:
@@ -51,6 +54,8 @@ def meanings(cell: Cell) -> dict[str, float]:
         if cell[-4:-3] == "." and 1 <= abs(value) < 1000 and cell.lstrip("-")[0] != "0":
             return {".": value, ",": float(cell.replace(".", ""))}
         return {".": value}
+    if flagged := FLAGGED.fullmatch(cell):
+        cell = flagged[1]
     if not cell.isascii():  # full-width digits are digits, but a superscript is a footnote
         cell = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     cell = cell.lower().translate(SYMBOLS)

@@ -7,21 +7,26 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from .archives import LIMIT, MAX_BYTES, ZIP, unpack
 from .cells import Cell, Fault, Row, Sheet
 from .dates import DATES_WITHIN, FIVE_DIGITS, parse_date
 from .decoding import decode
+from .layout import names_dates
 
-MAX_BYTES = 50_000_000
 MAX_CELLS = 25_000_000  # a small workbook can claim billions of empty cells
-LIMIT = f"the limit is {MAX_BYTES // 10**6} MB. Save only the series that you need"
+STATA = re.compile(rb"<stata_dta>|[f-s][\x01\x02]\x01\0")
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
 def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
-    """Every worksheet of a workbook, or a text file as one sheet."""
+    """Every worksheet of a workbook, or a text file as one sheet, from an archive or not."""
     try:
         if not path.is_file():
             raise Fault("this is not a file" if path.exists() else "there is no such file")
@@ -30,26 +35,53 @@ def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
         data = path.read_bytes()
     except OSError as error:
         raise Fault(f"the file cannot be opened ({error.strerror})") from None
-    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [_text(data, encoding)]
+    with _reporting("archive or workbook"):
+        files = unpack(data)
+    sheets = []
+    for name, content in files.items():
+        try:
+            found = _sheets(content, encoding)
+        except Fault as fault:
+            raise Fault(f"in {name}, {fault}" if name else str(fault), fault.row) from None
+        sheets += [replace(s, name="/".join(filter(None, [name, s.name]))) for s in found]
+    return sheets
+
+
+def _sheets(data: bytes, encoding: str | None) -> list[Sheet]:
+    if STATA.match(data):
+        with _reporting("Stata file"):
+            return [_stata(data)]
+    if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
+        with _reporting("workbook"):
+            return list(_xlsx(data) if data.startswith(ZIP) else _xls(data))
+    return [_text(data, encoding)]
+
+
+@contextmanager
+def _reporting(what: str) -> Iterator[None]:
+    """Turn a library's error into a fault. They have no class in common."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other parts that hold no data
-            return list(_xlsx(data) if data.startswith(b"PK") else _xls(data))
+            yield
     except (Fault, MemoryError):
         raise
     except ImportError as error:
-        raise Fault(f"a workbook needs {error.name}: install it, or save as CSV") from None
-    except Exception as error:  # the workbook libraries have no common class of error
-        raise Fault(f"the workbook is damaged or has a password ({error})") from error
+        raise Fault(f"a {what} needs {error.name}: install it, or save as CSV") from None
+    except Exception as error:
+        raise Fault(f"the {what} is damaged or has a password ({error})") from error
+
+
+def _stata(data: bytes) -> Sheet:
+    import pandas as pd
+
+    frame = pd.read_stata(io.BytesIO(data))
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    return Sheet(_rows(enumerate(chain([frame.columns], values), 1)), delimiter="\t")
 
 
 def _xlsx(data: bytes) -> Iterator[Sheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
-            raise Fault(f"the file unpacks to {size / 1e6:,.1f} MB, and {LIMIT}")
-        if not any(name.endswith("workbook.xml") for name in archive.namelist()):
-            raise Fault("this archive is not an .xlsx workbook: unpack it, or save it as .xlsx")
         parts = [name for name in archive.namelist() if "worksheets/" in name]
         has_formulas = any(b"</f>" in archive.read(name) for name in parts)
     import openpyxl
@@ -100,12 +132,41 @@ def _text(data: bytes, encoding: str | None) -> Sheet:
         raise Fault("this is a web page or XML: open it in a spreadsheet and save it as CSV")
     lines = io.StringIO(re.sub(r"\r*\n|\r", "\n", content)).readlines()
     dated = {mark: sum(_is_dated(line, mark) for line in lines[:500]) for mark in "\t;,|"}
+    dated = {mark: max(n, _count_under_dates(lines[:500], mark)) for mark, n in dated.items()}
     delimiter = max(dated, key=dated.__getitem__)
-    if sum(_is_dated(line, " ") for line in lines[:500]) > 2 * dated[delimiter] + 1:
+    if not dated[delimiter]:
+        split = {mark: sum(mark in line for line in lines[:500]) for mark in dated}
+        delimiter = max(split, key=split.__getitem__) if any(split.values()) else " "
+    if sum(_is_dated(line, " ") for line in lines[:500]) > 2 * max(dated.values()) + 1:
         spaced = [line for line in lines[:500] if _is_dated(line, " ")]
         if not any(mark in line.strip() for line in spaced for mark in "\t;,|"):
             delimiter = " "
-    return Sheet(_rows(_records(lines, delimiter)), delimiter=delimiter, doubt=doubt)
+    rows = _rows(_records(lines, delimiter))
+    if _has_row_names(rows, lines, delimiter):
+        rows[0].cells.insert(0, "")
+    return Sheet(rows, delimiter=delimiter, doubt=doubt)
+
+
+def _count_under_dates(lines: list[str], delimiter: str) -> int:
+    """How many lines this delimiter splits as it does an earlier line of dates."""
+    split: list[list[str]] = [next(_split([line[:100_000]], delimiter), []) for line in lines]
+    for i, cells in enumerate(split[:30]):
+        if sum(bool(parse_date(cell.strip())) for cell in cells[:DATES_WITHIN]) > 1:
+            return sum(len(other) == len(cells) for other in split[i + 1 :])
+    return 0
+
+
+def _has_row_names(rows: list[Row], lines: list[str], delimiter: str) -> bool:
+    """Whether the header is one cell short because, as from R, the rows' names have no heading.
+
+    R numbers the rows, or puts names in quotation marks and numbers in none.
+    """
+    if len(rows) < 2 or any(len(row.cells) != len(rows[0].cells) + 1 for row in rows[1:]):
+        return False
+    counted = all(row.at(0) == str(i) for i, row in enumerate(rows[1:], 1))
+    quoted = all(re.fullmatch(r'".*[^"]', lines[row.number - 1].strip()) for row in rows[1:])
+    dated = names_dates(rows[0].at(0)) and parse_date(rows[1].at(0))
+    return not dated and (quoted or (counted and delimiter == " "))
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Any:
@@ -147,6 +208,7 @@ def _rows(records: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     return rows
 
 
+@lru_cache(maxsize=4096, typed=True)  # a label that repeats is then held once
 def _clean(value: Any) -> Cell:
     """A float, or text without stray spaces or a spreadsheet's ways of forcing text."""
     if isinstance(value, datetime.date):

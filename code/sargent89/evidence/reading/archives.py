@@ -1,0 +1,49 @@
+"""The files inside a .gz or a .zip. Nothing is unpacked beyond the limit, or written to disk."""
+
+import gzip
+import io
+import zipfile
+
+from .cells import Fault
+
+MAX_BYTES = 50_000_000
+LIMIT = f"the limit is {MAX_BYTES // 10**6} MB. Save only the series that you need"
+ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".dta")
+
+
+def unpack(data: bytes) -> dict[str, bytes]:
+    """Each file by its name in the archive. Any other file, a workbook too, is itself, unnamed."""
+    files = {"": data}
+    if data.startswith(GZIP):
+        files = {"": gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)}
+        if len(files[""]) > MAX_BYTES:
+            raise Fault(f"the file unpacks to more than {MAX_BYTES // 10**6} MB, and {LIMIT}")
+    elif data.startswith(ZIP):
+        _require_within_limit([data])
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if not any(name.endswith("workbook.xml") for name in archive.namelist()):
+                files = {
+                    member.filename: archive.open(member).read(member.file_size + 1)
+                    for member in archive.infolist()
+                    if member.filename.lower().endswith(TABLES)
+                    and "__MACOSX" not in member.filename
+                }
+    if not files:
+        raise Fault("this archive holds no .csv, .xlsx or other table: save the data as one")
+    _require_within_limit(list(files.values()))
+    return files
+
+
+def _require_within_limit(files: list[bytes]) -> None:
+    size = 0
+    for data in files:
+        if not data.startswith(ZIP):
+            size += len(data)
+            continue
+        for member in zipfile.ZipFile(io.BytesIO(data)).infolist():
+            size += member.file_size
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise Fault("this archive is packed in an unusual way: unpack it")
+    if size > MAX_BYTES:
+        raise Fault(f"the file unpacks to {size / 1e6:,.1f} MB, and {LIMIT}")

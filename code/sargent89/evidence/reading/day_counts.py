@@ -1,0 +1,37 @@
+"""Stata's counts of days. One that starts a month there ends one, sixty years earlier, in Excel."""
+
+import datetime
+import re
+
+from .cells import Fault, Row, Sheet, text
+from .dates import FIVE_DIGITS, parse_date
+from .layout import names_dates
+
+STATA_EPOCH = datetime.date(1960, 1, 1)
+
+
+def with_day_counts(sheet: Sheet, epoch: str | None) -> tuple[list[Row], str]:
+    """The rows, with Stata's counts written as dates, and a sentence of doubt about the epoch."""
+    rows = sheet.rows
+    if epoch == "excel" or not (epoch or sheet.delimiter):
+        return rows, ""
+    named = (j for row in rows[:100] for j, cell in enumerate(row.cells[:50]) if names_dates(cell))
+    for j in dict.fromkeys([*named, 0, 1, 2]):
+        counts = [c for c in {text(row.at(j)) for row in rows} if re.fullmatch(r"-?[0-9]{1,5}", c)]
+        days = {count: STATA_EPOCH + datetime.timedelta(int(count)) for count in counts}
+        edges = [{(day + datetime.timedelta(n)).day for day in days.values()} for n in (0, 1)]
+        if {1} not in edges or len(days) < 2:
+            continue
+        first = min(counts, key=int)
+        past = max(days.values()).year < datetime.date.today().year + 10
+        excel = all(FIVE_DIGITS.fullmatch(count) and parse_date(count) for count in counts)
+        if not epoch and past and excel and (date := parse_date(first)):
+            doubt = f"{first} was read as Excel counts days, in {date.year}, but in Stata it is "
+            return rows, f"{doubt}{days[first]}. Pass epoch='stata' or epoch='excel'"
+        if epoch or (past and len(days) > 3):
+            rows = [r.having(j, str(days[c])) if (c := text(r.at(j))) in days else r for r in rows]
+            doubt = "the dates were read as Stata counts days, from 1960. If so, pass epoch='stata'"
+            return rows, "" if epoch else doubt
+    if epoch:
+        raise Fault("epoch='stata' was given, but no column counts days to a month's start or end")
+    return rows, ""

@@ -1,0 +1,141 @@
+"""Tables with dates across the top and a series in each row."""
+
+import re
+from typing import NamedTuple
+
+from .cells import Cell, Fault, Row, quoted, text
+from .dates import DATES_WITHIN, parse_date, parse_part, resembles_date
+from .layout import (
+    date_column,
+    is_dense,
+    joined_stamps,
+    names_dates,
+    part_column,
+    plain_name,
+    plain_stamps,
+    with_quarters_spelled,
+)
+from .numbers import is_missing, meanings
+from .periods import Stamp
+
+ASIDE = re.compile(r"base|updat|releas|start|first|last|latest")  # a date about a series
+DIGIT = re.compile(r"[=#]|\W{0,3}\d")  # a figure, even a faulty one, and so no note
+
+
+class Wide(NamedTuple):
+    """The rows of dates, the rows beneath them, and the dates. A stamp's `row` is its column."""
+
+    top: list[Row]
+    rows: list[Row]
+    stamps: list[Stamp]
+
+
+def find_wide(rows: list[Row]) -> Wide | None:
+    """The table under a row of dates, unless a column of dates has the better claim."""
+    numeric = 0
+    for i, row in enumerate(rows[:100]):
+        dated = [k for k, cell in enumerate(row.cells) if parse_date(cell)]
+        names = [len({above.at(k) for k in dated} - {""}) for above in rows[max(i - 5, 0) : i]]
+        if dated and dated[0] and max(names, default=0) <= max(1, len(dated) // 2):  # or figures
+            wide = _under(rows[i:], dated[0])
+            if wide and not _dated_down(rows, i, dated[0]):
+                return wide
+        if (numeric := numeric + (2 * _numbers(row.cells) > len(row.cells) > 2)) > 3:
+            break
+    return None
+
+
+def _under(rows: list[Row], first: int) -> Wide | None:
+    """Turn the top rows on their side, and date them as a table that runs down is dated."""
+    width = max(len(row.cells) for row in rows[:3])
+    corner, *turned = (Row(k + 1, [row.at(k) for row in rows[:3]]) for k in range(first - 1, width))
+    turned = [row for row in turned if row.at(0) == "" or parse_date(row.at(0))]
+    stamps = plain_stamps(turned, 0)
+    part = part_column(corner, [row for row in turned if any(row.cells)], 0)
+    if part and any(_numbers(row.cells[first:]) for row in rows[1:part]):
+        part = None
+    if part:
+        turned = [row for row in turned if row.at(0) != "" or parse_part(row.at(part))]
+        try:
+            stamps = joined_stamps(corner, turned, 0, part)
+        except Fault as fault:
+            if _dated_down(rows, 0, first):
+                return None
+            raise fault.turned() from None
+    dates = [stamp.date for stamp in stamps]
+    ordered = len(dates) > 2 and dates in (sorted(dates), sorted(dates, reverse=True))
+    top, below = rows[: (part or 0) + 1], rows[(part or 0) + 1 :]
+    if len(set(dates)) > 1 and (ordered or is_dense(dates)):
+        named = (row for row in below if _words(row.cells[:first]) and row.cells != top[0].cells)
+        if any(_numbers([row.at(s.row - 1) for s in stamps]) for row in named):
+            return Wide(top, below, stamps)
+    return None
+
+
+def _dated_down(rows: list[Row], top: int, first: int) -> bool:
+    """Whether the rows are periods, as in a table of vintages, whose headings are dates too.
+
+    They are if a heading says so, or if a run of dates stands among the labels. Dates further
+    right are figures, or tell where the estimates begin, if each row has a name of its own.
+    """
+    rows = with_quarters_spelled(rows[:1000])
+    data = [row for row in rows[top + 1 :] if _numbers(row.cells[first:])]
+    for j in {date_column(rows)[0], *range(min(first, DATES_WITHIN))}:
+        below = [row for row in data if parse_date(row.at(j))]
+        if not below or ASIDE.search(plain_name(rows[top].at(j))):
+            continue
+        if any(names_dates(row.at(j)) for row in rows[:100] if row.number < below[0].number):
+            return True
+        dates = [stamp.date for stamp in plain_stamps([rows[top], *below], j)]
+        spelled = not any(meanings(row.at(j)) for row in below)
+        run = len(set(dates)) > 1 and (spelled or (is_dense(dates) and min(dates).year > 1600))
+        words = {_words(row.cells[:first]) for row in below} - {()}
+        rising = len(dates) > 4 and dates == sorted(set(dates))
+        if run and (j < first or rising or 2 * len(words) <= len(below)):
+            return True
+    return False
+
+
+def labelled_rows(wide: Wide) -> tuple[Row, list[Row]]:
+    """The headings of the labels, and the rows that are series, not notes, units or subtitles."""
+    places = {stamp.row - 1 for stamp in wide.stamps}
+    first, last = min(places), max(places)
+    rows = [row for row in wide.rows if all(row.cells != top.cells for top in wide.top)]
+    values = [[c for k, c in enumerate(row.cells) if k in places and c != ""] for row in rows]
+    full = [i for i, cells in enumerate(values) if any(DIGIT.match(text(c)) for c in cells)]
+    labels = [sum(cell != "" for cell in row.cells[:first]) for row in rows]
+    series = []
+    for i, (row, cells) in enumerate(zip(rows, values, strict=True)):
+        alike = row.cells[:first] == wide.top[0].cells[:first] or not _numbers(cells)
+        if alike and len(cells) > 1 and all(map(parse_date, cells)):
+            raise Fault("a second row of dates starts here. Save each table by itself", row.number)
+        if not labels[i] and _numbers(cells):
+            raise Fault("this row has values but no name", row.number)
+        if i > full[-1] and rows[i - 1].number + 1 < row.number:
+            break
+        figures = any(is_missing(cell) or DIGIT.match(text(cell)) for cell in cells)
+        if labels[i] and (figures or labels[i] >= max(2, labels[full[0]] - 1)):
+            series.append(row)
+    width = max(last + 1, *(len(row.cells) for row in series))
+    headings = [next(filter(None, (text(top.at(k)) for top in wide.top)), "") for k in range(width)]
+    for k in sorted(set(range(width)) - places):
+        amiss = first < k < last or (k > last and not headings[k]) or resembles_date(headings[k])
+        if amiss and (odd := next((row for row in series if meanings(row.at(k))), None)):
+            cause = f"{quoted(odd.at(k))} is under {quoted(headings[k])}, which is not a date"
+            raise Fault(cause, odd.number)
+    names: list[Cell] = [h or f"column {k + 1}" for k, h in enumerate(headings[:first])]
+    packed = headings[0].partition("\\")[0].split(",")  # as in unit,geo\time
+    if "\\" in headings[0] and all(text(r.at(0)).count(",") == len(packed) - 1 for r in series):
+        names = ["", *names[1:], *[""] * (width - first), *packed]
+        series = [
+            Row(r.number, [*map(r.at, range(width)), *text(r.at(0)).split(",")]) for r in series
+        ]
+    return Row(wide.top[0].number, names), series
+
+
+def _words(cells: list[Cell]) -> tuple[Cell, ...]:
+    return tuple(cell for cell in cells if cell != "" and not (meanings(cell) or parse_date(cell)))
+
+
+def _numbers(cells: list[Cell]) -> int:
+    return sum(bool(meanings(cell)) for cell in cells)
