@@ -251,6 +251,12 @@ def test_the_nearest_of_many_names_are_shown(read):
         ("a,令和元年,令和2年\nx,1,2", {}, "2019", {"x": [1, 2]}),
         # Long
         (
+            "g,t,v\nDE,2001,21\nde,2002,22\nFR,2001,23\nFR,2002,24",
+            {},
+            "2001",
+            {"DE": [21, 22], "FR": [23, 24]},
+        ),
+        (
             "id,year,x\n1,2001,5\n1,2002,6\n2,2001,7\n2,2002,8",
             {"where": {"id": 2}, "columns": "x"},
             "2001",
@@ -292,6 +298,8 @@ def test_the_nearest_of_many_names_are_shown(read):
             "2001",
             {"x": [1, 2]},
         ),
+        (",x\n\nlast update,today\n2001,1\n2002,2", {}, "2001", {"x": [1, 2]}),
+        ("Title,GDP\n\nRelease date,x\n2001,1\n2002,2", {}, "2001", {"x": [1, 2]}),
         # Several files
         (
             ["d,x\n2001,1\n2002,2", "s,2004,2005\ny,3,4"],

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
+from unicodedata import normalize
 
-from .cells import Fault, Row, Sheet, quoted, text
+from .cells import Cell, Fault, Row, Sheet, quoted, text
 from .dates import parse_date
 from .layout import PART_NAMES, Table, date_column, names_dates, plain_name
 from .numbers import Column, is_label, is_missing, meanings
@@ -56,8 +58,10 @@ def _count_dates(rows: list[Row]) -> int:
     return dated and len({row.at(j) for row in rows if parse_date(row.at(j))})
 
 
-def loosely(name: object) -> str:
-    return " ".join(str(name).casefold().split())
+@lru_cache(maxsize=4096)
+def loosely(name: Cell) -> str:
+    """A name without regard to case, stray spaces or the width of its letters."""
+    return " ".join(normalize("NFKC", str(name)).casefold().split())
 
 
 def find_name(what: str, wanted: str, names: list[str]) -> int:

@@ -18,10 +18,11 @@ def select(rows: list[Row], header: Row, where: Where) -> list[Row]:
     headings = {j: text(cell) for j, cell in enumerate(header.cells) if cell != ""}
     for heading, wanted in where.items():
         j = list(headings)[find_name("column", heading, list(headings.values()))]
-        present = list(dict.fromkeys(text(row.at(j)) for row in rows))
+        present = list({loosely(label := text(row.at(j))): label for row in rows}.values())
         asked = [wanted] if isinstance(wanted, str | int | float) else wanted
-        kept = {present[find_name(f"{headings[j]} label", text(one), present)] for one in asked}
-        rows = [row for row in rows if text(row.at(j)) in kept]
+        found = [find_name(f"{headings[j]} label", text(one), present) for one in asked]
+        kept = {loosely(present[i]) for i in found}
+        rows = [row for row in rows if loosely(text(row.at(j))) in kept]
     return rows
 
 
@@ -35,7 +36,7 @@ def name_series(series: list[Labels], asked: Iterable[str]) -> list[str]:
     codes = [h for h in headings if all(meanings(labels[h]) or not labels[h] for labels in series)]
     words, used, found = [h for h in headings if h not in codes], list[str](), 1
     for heading in words:
-        if (more := len({tuple(map(s.get, [*used, heading])) for s in series})) > found:
+        if (more := len({tuple(loosely(s[h]) for h in [*used, heading]) for s in series})) > found:
             used, found = [*used, heading], more
     used = used or [h for h in words if loosely(h) in map(loosely, asked)] or words
     names = [" / ".join(filter(None, map(labels.get, used))) for labels in series]

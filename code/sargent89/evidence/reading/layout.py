@@ -85,12 +85,13 @@ def find_table(rows: list[Row]) -> Table:
     """Set aside titles and notes, but nothing that might be a row of data."""
     rows = with_quarters_spelled(rows)
     j, dated = date_column(rows)
-    for row in rows[:50]:
-        across = {cell for cell in row.cells if parse_date(cell)}
-        if dated < 2 < len(across) and len(across) >= len(row.cells) - 4:
+    undated = not dated or _are_amounts(rows, j)
+    for row in rows[:50] if undated or dated < 2 else []:
+        across = list({date for cell in row.cells if (date := parse_date(cell))})
+        if len(across) > max(2, len(row.cells) / 3) and is_dense(across):
             cause = "dates run across this row, but no row beneath has a name and then numbers"
             raise Fault(cause, row.number)
-    if not dated or _are_amounts(rows, j):
+    if undated:
         raise Fault(NO_DATES)
     first, last = (
         next(i for i in order if parse_date(rows[i].at(j)) and _has_number(rows[i], j))
@@ -222,12 +223,14 @@ def _require_note(row: Row, j: int, inside: bool, above: bool) -> None:
 def _header(above: list[Row], first: Row, j: int) -> int:
     """The place of the header among the rows above the data; a row of units may follow it."""
     block: list[int] = []
+    widest = 0  # of the rows that may hold names
     for i in reversed(range(len(above))):
-        if block and above[i].number + 1 < above[i + 1].number:
+        about = ABOUT.match(label := plain_name(above[i].at(j)))
+        if block and above[i].number + 1 < above[i + 1].number and (widest or label and not about):
             break
         if any(cell != "" for k, cell in enumerate(above[i].cells) if k != j):
             block.append(i)
-    widest = max((len(above[i].cells) for i in block), default=0)
+            widest = max(widest, 0 if about else len(above[i].cells))
     block = [i for i in block if len(above[i].cells) >= min(widest, len(first.cells))]
     named = [i for i in block if names_dates(above[i].at(j))]
     candidates = named + [i for i in block if not _is_numeric(above[i], j)]
@@ -239,9 +242,8 @@ def _header(above: list[Row], first: Row, j: int) -> int:
     for i in candidates:
         names = [text(cell) for k, cell in enumerate(above[i].cells) if k != j and cell != ""]
         units, label = all(map(_is_unit, names)), plain_name(above[i].at(j))
-        about = ABOUT.match(label) or (i in described and not NAMING.search(label))
-        about = about and i not in named
-        if (len(set(names)) > 1 or len(names) == 1) and not (units or about):
+        aside = ABOUT.match(label) or (i in described and not NAMING.search(label))
+        if (len(set(names)) > 1 or len(names) == 1) and not (units or (aside and i not in named)):
             return i
     return candidates[0]
 

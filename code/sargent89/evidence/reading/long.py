@@ -1,7 +1,7 @@
 """Tables in which several series are stacked, so that the dates repeat."""
 
-from .cells import Row, text
-from .choosing import ATTRIBUTE, is_dates
+from .cells import Row
+from .choosing import ATTRIBUTE, is_dates, loosely
 from .layout import CODED, VALUE_NAMES, Table, plain_name
 from .numbers import Column, is_label, is_missing, meanings
 
@@ -39,7 +39,7 @@ def find_long(table: Table) -> tuple[list[int], list[int]] | None:
     for wider in ([*keys, j] for j in words + spare if j not in keys and [j] != numbers):
         if found < len(rows) >= 2 * len(stacks(rows, wider)) and (more := distinct(wider)) > found:
             keys[:], found = wider, more
-    groups, values = stacks(rows, keys).values(), [j for j in numbers if j not in keys]
+    groups, values = stacks(rows, keys), [j for j in numbers if j not in keys]
     if value is not None:  # beside it, a number that a series never changes is a code or a scale
         varying = {j for j in values if any(r.at(j) != g[0].at(j) for g in groups for r in g)}
         values = sorted({value, *varying})
@@ -47,9 +47,9 @@ def find_long(table: Table) -> tuple[list[int], list[int]] | None:
     return (keys, values) if keys and values and stacked else None
 
 
-def stacks(rows: list[Row], keys: list[int]) -> dict[tuple[str, ...], list[Row]]:
-    """The rows of each series, under its labels."""
+def stacks(rows: list[Row], keys: list[int]) -> list[list[Row]]:
+    """The rows of each series."""
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(text(row.at(j)) for j in keys), []).append(row)
-    return groups
+        groups.setdefault(tuple(loosely(row.at(j)) for j in keys), []).append(row)
+    return list(groups.values())

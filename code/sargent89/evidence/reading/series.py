@@ -1,9 +1,10 @@
 """From a sheet in any layout to the one shape that is read: named columns, with their periods."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from .cells import Fault, Sheet, quoted, text
+from .cells import Fault, Row, Sheet, quoted, text
 from .choosing import choose_columns, each_once, loosely
 from .day_counts import with_day_counts
 from .labels import Labels, Where, name_series, pick, select
@@ -61,8 +62,7 @@ def _asks_for_headings(table: Table, request: Request) -> bool:
 def _wide(wide: Wide, ordinals: dict[int, int], request: Request) -> Series:
     header, rows = labelled_rows(wide)
     rows = select(rows, header, request.where)
-    headings = [(j, text(heading)) for j, heading in enumerate(header.cells) if heading]
-    labels = [{h: text(r.at(j)) for j, h in headings} | {"row": str(r.number)} for r in rows]
+    labels = [_labels(header, row, range(len(header.cells))) for row in rows]
     periods = list[int | None](ordinals.values())
     return [
         (Column(name, [row.number] * len(periods), [row.at(k - 1) for k in ordinals]), periods)
@@ -75,17 +75,21 @@ def _long(
     table: Table, keys: list[int], values: list[int], ordinals: dict[int, int], request: Request
 ) -> Series:
     groups = stacks([row for row in table.rows if row.number in ordinals], keys)
-    found = [(key, rows, j) for key, rows in groups.items() for j in values]
-    headings = [*(text(table.header.at(j)) for j in keys), "column"]
-    labels = [dict(zip(headings, [*k, text(table.header.at(j))], strict=True)) for k, _, j in found]
+    found = [(rows, j) for rows in groups for j in values]
+    labels = [_labels(table.header, r[0], keys, column=text(table.header.at(j))) for r, j in found]
     series: Series = []
     for i, name in _chosen(labels, request):
-        (_, rows, j), seen = found[i], dict[int, int]()
+        (rows, j), seen = found[i], dict[int, int]()
         for row in rows:
             if (first := seen.setdefault(ordinals[row.number], row.number)) != row.number:
                 raise Fault(f"the date of {quoted(name)} repeats row {first}", row.number)
         series.append((Column(name, list(seen.values()), [row.at(j) for row in rows]), list(seen)))
     return series
+
+
+def _labels(header: Row, row: Row, columns: Iterable[int], **more: str) -> Labels:
+    labels = {text(header.at(j)): text(row.at(j)) for j in columns if header.at(j) != ""}
+    return labels | more | {"row": str(row.number)}
 
 
 def _chosen(labels: list[Labels], request: Request) -> list[tuple[int, str]]:
