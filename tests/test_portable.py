@@ -32,7 +32,6 @@ def converted(path):
         ("[FRED](https://example.org/a.html)", "[FRED](https://example.org/a.html)"),
         ("$E[x](t)$", "$E[x](t)$"),
         ("(label)=\n## Title", "## Title"),
-        ("```{exercise} Sum\n:label: ex\nAdd.\n```", "### Exercise: Sum\n\nAdd."),
         ("```python\nx = 1\n```", "```python\nx = 1\n```"),
     ],
 )
@@ -50,11 +49,13 @@ def test_a_site_with_an_address_is_linked_to_and_installed_from():
 def test_a_solution_is_folded_behind_a_cell_to_work_in():
     cells = [
         new_markdown_cell("# Title"),
+        new_markdown_cell("```{exercise} Sum\n:label: ex\nAdd.\n```"),
         new_markdown_cell("```{solution-start} ex\n:class: dropdown\n```\nBecause."),
         new_code_cell("secret = 42"),
         new_markdown_cell("```{solution-end}\n```"),
     ]
-    _, work, folded = portable(new_notebook(cells=cells), "a", BOOK).cells
+    _, posed, work, folded = portable(new_notebook(cells=cells), "chapters/03_a", BOOK).cells
+    assert (posed.source, work.metadata.exercise) == ("### Exercise 3.1: Sum\n\nAdd.", "ex")
     assert (work.cell_type, work.source) == ("code", "# Your answer")
     assert re.fullmatch(r"(?s)<details>.*Because\..*secret = 42.*</details>", folded.source)
     with pytest.raises(ValueError, match="never ends"):

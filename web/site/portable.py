@@ -12,17 +12,15 @@ from nbformat import NotebookNode, v4
 from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 
-DIRECTIVE = re.compile(
-    r"^(?P<fence>`{3,}|:{3,})\{(?P<name>[\w:-]+)\} *(?P<title>.*)\n"
-    r"(?::[\w-]+:.*\n)*(?P<body>(?s:.*?))^(?P=fence) *$",
-    re.MULTILINE,
-)
+from web.site.exercises import DIRECTIVE, label, number
+
 ROLE = re.compile(r"\{([\w:-]+)\}`([^`]+)`")
 LINK = re.compile(r"\[([^\[\]]+)\]\((?![a-z]+:)([^()\s#]+)(#[^()\s]*)?\)")
 TARGET = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
 BOXES = {"admonition", "note", "tip", "hint", "important", "warning", "caution", "seealso"}
 ONLY_ON_THE_SITE = {"bibliography", "tableofcontents", "toctree", "raw"}
 START, END = "<details><summary><b>Solution</b> (click to show)</summary>", "</details>"
+POSED = "<!-- end of the exercise -->"
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,7 @@ class Markdown:
     def __init__(self, page: str, book: Book) -> None:
         self.page, self.book = page, book
         self.cited: dict[str, Entry] = {}
+        self.exercises: list[re.Match[str]] = []
 
     def __call__(self, text: str) -> str:
         text = ROLE.sub(self.role, self.directives(TARGET.sub("", text)))
@@ -82,8 +81,11 @@ class Markdown:
             if name != "admonition":
                 title, body = name.capitalize(), f"{title}\n{body}".strip()
             return f'\n<div class="alert alert-info">\n\n**{title}**\n\n{body}\n\n</div>\n'
+        if name == "exercise":
+            self.exercises.append(match)
+            heading = f"Exercise {number(self.page, len(self.exercises))}{title and ': '}{title}"
+            return f"\n### {heading}\n\n{body}\n\n{POSED}\n"
         known = {
-            "exercise": f"\n### Exercise{title and ': '}{title}\n\n{body}\n",
             "solution": f"\n{START}\n\n{body}\n\n{END}\n",
             "solution-start": f"\n{START}\n\n{body}\n",
             "solution-end": f"\n{END}\n",
@@ -116,7 +118,7 @@ class Markdown:
         return f"[{text}]({self.book.url}{path}{anchor})" if self.book.url else text
 
 
-def _install_note(book: Book) -> str:
+def install_note(book: Book) -> str:
     wheel = book.url + book.wheel if book.url else posixpath.basename(book.wheel)
     fetch = "" if book.url else "download its wheel from the book's page on running the code, then "
     return (
@@ -153,11 +155,20 @@ def _code(cell: NotebookNode) -> NotebookNode:
     return cell
 
 
+def answer_cell(title: str, name: str) -> NotebookNode:
+    """A place to answer the exercise with this title and label."""
+    metadata = {"exercise": name}
+    if "on paper" in title:
+        return v4.new_markdown_cell("*Your answer*", metadata=metadata)
+    return v4.new_code_cell("# Your answer", metadata=metadata)
+
+
 def portable(notebook: NotebookNode, page: str, book: Book) -> NotebookNode:
-    """The notebook in plain Markdown, with each solution folded behind a cell to work in."""
+    """The notebook in plain Markdown, with a cell for each answer, and solutions folded."""
     markdown = Markdown(page, book)
     cells: list[NotebookNode] = []
     solution: list[str] | None = None  # the pieces so far, while a solution is open
+    posed = 0
     for cell in notebook.cells:
         if cell.cell_type == "code":
             if solution is None:
@@ -168,31 +179,33 @@ def portable(notebook: NotebookNode, page: str, book: Book) -> NotebookNode:
         text = markdown(text)
         if text and cell.cell_type == "code":
             text = f"**Figure.** {text}"
-        for piece in filter(None, map(str.strip, re.split(f"({re.escape(START)}|{END})", text))):
-            if piece == START:
+        marks = f"({re.escape(START)}|{END}|{POSED})"
+        for piece in filter(None, map(str.strip, re.split(marks, text))):
+            if piece == POSED:
+                exercise = markdown.exercises[posed]
+                cells.append(answer_cell(exercise["title"], label(exercise)))
+                posed += 1
+            elif piece == START:
                 solution = [piece]
             elif solution is None:
                 cells.append(v4.new_markdown_cell(piece))
             elif piece != END:
                 solution.append(piece)
             else:
-                folded = "\n\n".join([*solution, END])
-                if "```python" in folded:
-                    cells.append(v4.new_code_cell("# Your answer"))
-                cells.append(v4.new_markdown_cell(folded))
+                cells.append(v4.new_markdown_cell("\n\n".join([*solution, END])))
                 solution = None
     if solution is not None:
         raise ValueError(f"{page} starts a solution that it never ends")
 
     title, _, rest = cells[0].source.partition("\n")
-    opening = [title, _install_note(book), rest.strip()]
+    opening = [title, install_note(book), rest.strip()]
     if cells[0].cell_type == "markdown" and title.startswith("# "):
         cells[0].source = "\n\n".join(opening).strip()
     else:
-        cells.insert(0, v4.new_markdown_cell(_install_note(book)))
+        cells.insert(0, v4.new_markdown_cell(install_note(book)))
     if markdown.cited:
         works = "\n".join(sorted(map(_reference, markdown.cited.values())))
         cells.append(v4.new_markdown_cell(f"## References\n\n{works}"))
-    for number, cell in enumerate(cells):
-        cell.id = f"cell-{number}"
+    for count, cell in enumerate(cells):
+        cell.id = f"cell-{count}"
     return v4.new_notebook(cells=cells, metadata=notebook.metadata)

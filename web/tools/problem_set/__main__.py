@@ -1,0 +1,72 @@
+"""``python -m web.tools.problem_set 1.1 f=1.04 3.1 "s=[0.2, 0.035, 0.65]" --out week1``"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import nbformat
+
+from web.cache import write_whole
+from web.tools.problem_set.sheets import Settings, catalogue, make
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    return name.strip(), value.strip()
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m web.tools.problem_set",
+        description="Write problems.ipynb and key.ipynb from the book's exercises.",
+        epilog=f"For example: {__doc__.strip('`')}",
+    )
+    parser.add_argument(
+        "exercises",
+        nargs="*",
+        metavar="EXERCISE",
+        help="a number such as 3.1, or a label. Follow it by NAME=VALUE to change a parameter, or "
+        "by OLD=NEW to replace a decimal that the exercise states.",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=setting,
+        metavar="NAME=VALUE",
+        help="a change for every chosen exercise that has this value",
+    )
+    parser.add_argument("--title", default="Problem set")
+    parser.add_argument("--out", type=Path, default=Path("problem-set"), help="the folder")
+    parser.add_argument("--force", action="store_true", help="replace the folder's two notebooks")
+    parser.add_argument("--list", action="store_true", help="show the exercises, and stop")
+    options = parser.parse_intermixed_args(arguments)
+
+    if options.list:
+        for _, exercise in catalogue():
+            print(f"{exercise.number:5} {exercise.label:20} {exercise.title}")
+        return
+    if not options.exercises or "=" in options.exercises[0]:
+        parser.error("start with an exercise, such as 3.1. --list shows them all")
+    chosen: list[tuple[str, Settings]] = []
+    for word in options.exercises:
+        if "=" in word:
+            chosen[-1][1].append(setting(word))
+        else:
+            chosen.append((word, []))
+
+    files = [options.out / "problems.ipynb", options.out / "key.ipynb"]
+    if not options.force and any(file.exists() for file in files):
+        sys.exit(f"{options.out} already holds a problem set. Use another --out, or --force.")
+    try:
+        sheets = make(chosen, options.set, options.title)
+        for file, notebook in zip(files, [sheets.problems, sheets.key], strict=True):
+            write_whole(file, nbformat.writes(notebook).encode())
+    except (ValueError, OSError) as problem:
+        sys.exit(str(problem))
+    print(*sheets.report, f"Wrote {files[0]} and {files[1]}", sep="\n")
+
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    main()
