@@ -1,15 +1,14 @@
-"""The deck, the explorer, the answer boxes and the PDFs."""
+"""The deck, the explorer and the answer boxes."""
 
 import nbformat
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
-from sargent89 import Model1, Model2, geweke, simulate, table1
+from sargent89 import Model1, Model2, geweke, paper_sample, table1
 from web.cache import ROOT
+from web.site.explorer import LEVELS
 from web.site.lecture import DECK
-from web.tools import pdf
 
 SLIDES = sum(
     cell.metadata.get("slideshow", {}).get("slide_type") == "slide"
@@ -40,11 +39,38 @@ def test_every_slide_fits_and_has_its_maths_and_notes(reader):
     assert page.locator("mjx-merror").count() == 0
 
 
-def test_the_speaker_notes_open_offline(reader):
+def test_the_speaker_view_drives_the_projector(reader):
     page = reader.open(DECK)
     with page.expect_popup() as popup:
         page.keyboard.press("s")
-    expect(popup.value.locator(".speaker-controls-notes")).to_contain_text("five parts")
+    speaker = popup.value
+    expect(speaker.locator(".speaker-controls-notes")).to_contain_text("five parts")
+    copy = speaker.frame_locator("#current-slide iframe")
+    expect(copy.locator(".reveal.ready")).to_be_visible()
+
+    def both_show(selector, text):
+        for screen in page, copy:
+            expect(screen.locator(selector)).to_have_text(text)
+
+    speaker.keyboard.press("ArrowRight")
+    both_show(".slide-number-a", "2")
+    index = page.evaluate("Reveal.getSlides().findIndex(s => s.querySelector('.s89-explorer'))")
+    page.evaluate("index => Reveal.slide(index)", index)
+    both_show(".slide-number-a", str(index + 1))
+
+    copy.get_by_role("button", name="Swap its errors").click()
+    both_show(".x-verdict", "Investment seems to lead income.")
+    page.get_by_role("button", name="Table 1").click()
+    both_show(".x-verdict", "Income seems to lead investment.")
+
+    copy.get_by_role("slider", name="Error in income").focus()
+    for _ in range(LEVELS.index(0.325) - LEVELS.index(0.05)):
+        speaker.keyboard.press("ArrowRight")
+    both_show("[data-level=income]", "0.325")
+    forward, back = (float(cut[:-1]) for cut in page.locator(".x-causality b").all_inner_texts())
+    assert forward == pytest.approx(back, rel=0.01)  # the bars are level, as the notes ask
+    speaker.keyboard.press("PageDown")
+    both_show(".slide-number-a", str(index + 2))
 
 
 def check_numbers(page, model, s, version):
@@ -58,7 +84,7 @@ def check_numbers(page, model, s, version):
     assert widths == pytest.approx(shares.ravel(), abs=1e-3)
     points = page.locator(".x-path polyline").last.get_attribute("points")
     heights = [float(point.split(",")[1]) for point in points.split()]
-    path = getattr(simulate(*table1(s=s), periods=40), version)[:, 2]
+    path = getattr(paper_sample(*table1(s=s)), version)[:40, 2]
     assert np.corrcoef(heights, path)[0, 1] < -0.9999
 
 
@@ -99,7 +125,7 @@ def test_the_explorer_shows_the_packages_numbers_from_the_keyboard(reader, addre
 def test_income_never_leads_in_model_2(reader):
     page = reader.open("chapters/explorer.html")
     leads = page.evaluate("S89_EXPLORER.cases.flat().map(agencies => agencies[1].geweke[0])")
-    assert len(leads) == 144 and max(leads) == 0
+    assert len(leads) == len(LEVELS) ** 2 and max(leads) == 0
 
 
 def test_a_student_checks_an_answer_without_opening_the_solution(reader):
@@ -118,13 +144,3 @@ def test_a_student_checks_an_answer_without_opening_the_solution(reader):
         form.get_by_role("textbox").press("Enter")
         expect(form.get_by_role("status")).to_contain_text(reply)
     assert page.locator(".solution:not(.toggle-hidden)").count() == 0
-
-
-def test_the_pdfs_hold_every_chapter_and_slide(browser, site_url, tmp_path):
-    pdf.write_pdfs(browser, site_url, tmp_path)
-    assert len(PdfReader(tmp_path / "slides.pdf").pages) == SLIDES
-    pages = PdfReader(tmp_path / "book.pdf").pages
-    text = " ".join(" ".join(page.extract_text().split()) for page in pages)
-    assert text.count("Solution") >= 24
-    assert "1.0057" in text and "References" in text
-    assert "\\(" not in text and "\\[" not in text

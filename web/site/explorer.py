@@ -7,9 +7,15 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from sargent89 import Model1, Model2, geweke, paper_sample, table1
+from web.cache import fingerprint, sha256, write_whole
+from web.site import chapters, execution
+
+SOFTWARE = execution.software()  # as it was just now imported
 
 # The sliders' stops: Table 1's s. Both use the same ones, so that the two can be swapped.
-LEVELS = [0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2, 0.3, 0.45, 0.65, 0.8, 1.0]
+# They are closest where income's error brings Table 1's two bars level.
+LEVELS = [0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.16, 0.2, 0.25, 0.275, 0.3, 0.325, 0.35, 0.375]
+LEVELS += [0.4, 0.45, 0.5, 0.55, 0.65, 0.8, 1.0]
 PERIODS = 40
 INCOME, INVESTMENT = 0, 2
 
@@ -32,19 +38,25 @@ def case(s_income: float, s_investment: float) -> list[dict[str, Any]]:
     return results
 
 
-def write_data(app: Sphinx) -> None:
-    """Write a script and not JSON, which a page opened from a disk could not fetch."""
-    if app.builder.format != "html":
-        return
+def script() -> str:
+    """A script and not JSON, which a page opened from a disk could not fetch."""
     data = {
         "levels": LEVELS,
         "true": paper_sample(*table1()).true[:PERIODS].T[[INCOME, INVESTMENT]].round(2).tolist(),
         "cases": [[case(income, investment) for investment in LEVELS] for income in LEVELS],
     }
-    target = Path(app.outdir) / "_static" / "explorer-data.js"
-    target.parent.mkdir(parents=True, exist_ok=True)
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    target.write_text(f"window.S89_EXPLORER = {text};\n", encoding="utf-8")
+    return f"window.S89_EXPLORER = {json.dumps(data, separators=(',', ':'), allow_nan=False)};\n"
+
+
+def write_data(app: Sphinx, *_: Any) -> None:
+    """The numbers are computed again only when this file, the package or a library has changed."""
+    if app.builder.format != "html":
+        return
+    kept = chapters.runs(app).folder / "explorer-data.js"
+    heading = f"// {fingerprint([SOFTWARE, sha256(Path(__file__))])}\n".encode()
+    if not (kept.exists() and kept.read_bytes().startswith(heading)):
+        write_whole(kept, heading + script().encode())
+    write_whole(Path(app.outdir) / "_static" / kept.name, kept.read_bytes())
 
 
 def add_to_page(app: Sphinx, name: str, template: str, context: dict, doctree: Any) -> None:
@@ -55,6 +67,6 @@ def add_to_page(app: Sphinx, name: str, template: str, context: dict, doctree: A
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("builder-inited", write_data)
+    app.connect("env-before-read-docs", write_data, priority=700)  # while the kernels work
     app.connect("html-page-context", add_to_page)
     return {"parallel_read_safe": True}

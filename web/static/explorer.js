@@ -93,12 +93,24 @@
       });
     }
 
-    function preset(name) {
-      [income.value, investment.value] = PRESETS[name].map((s) => levels.indexOf(s));
+    function changed() {
       draw();
+      root.dispatchEvent(new Event("s89-change"));
     }
 
-    root.addEventListener("input", draw);
+    // For the deck, which keeps the speaker's copy and the projector's alike.
+    root.settings = () => [income.value, investment.value, agency.value];
+    root.show = (settings) => {
+      [income.value, investment.value, agency.value] = settings;
+      draw();
+    };
+
+    function preset(name) {
+      [income.value, investment.value] = PRESETS[name].map((s) => levels.indexOf(s));
+      changed();
+    }
+
+    root.addEventListener("input", changed);
     for (const button of root.querySelectorAll("button")) {
       button.addEventListener("click", () => preset(button.textContent));
     }
