@@ -5,6 +5,9 @@ WORKERS ?= logical
 BIN := $(CURDIR)/.venv/bin
 PYTEST := "$(BIN)/pytest" --numprocesses $(WORKERS) --maxprocesses 4
 READY := .venv/.installed
+OUTPUT := .
+# The tests need the solutions. If the site is to have none, they get a copy of their own.
+TESTED := $(if $(shell grep -Ei '^ *hide_solutions: *(true|yes|on)' _config.yml),_build/tested,.)
 
 export PATH := $(BIN):$(PATH)
 export OMP_NUM_THREADS ?= 1
@@ -12,15 +15,16 @@ export OMP_NUM_THREADS ?= 1
 .PHONY: book serve test test-quick lint notebooks pdf bench bench-browser clean
 
 book: $(READY)
-	"$(BIN)/jupyter-book" build --all --warningiserror --keep-going .
+	"$(BIN)/jupyter-book" build --all --warningiserror --keep-going --path-output $(OUTPUT) .
 
 serve: $(READY)
 	test -f _build/html/index.html || $(MAKE) book
-	"$(BIN)/python" -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+	"$(BIN)/python" web/tools/serve.py --port $(PORT)
 
-test: lint book
+test: $(READY)
 	"$(BIN)/python" -m web.tools.chromium
-	$(PYTEST)
+	SARGENT89_SOLUTIONS=yes $(MAKE) --jobs 2 lint pdf OUTPUT=$(TESTED)
+	SARGENT89_SITE=$(TESTED)/_build/html $(PYTEST)
 
 test-quick: lint
 	$(PYTEST) -m "not browser and not install"
@@ -34,7 +38,7 @@ notebooks: $(READY)
 	"$(BIN)/python" -m web.tools.notebooks $(or $(ONLY),chapters/*.ipynb lecture/*.ipynb)
 
 pdf: book
-	"$(BIN)/python" -m web.tools.pdf
+	SARGENT89_SITE=$(OUTPUT)/_build/html "$(BIN)/python" -m web.tools.pdf
 
 bench: $(READY)
 	"$(BIN)/python" -m benchmarks.speed

@@ -21,7 +21,7 @@ repository:
 
 sphinx:
   recursive_update: true  # or html_theme_options below would replace the repository above
-  extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx.ext.viewcode]
   local_extensions:
     web: .
     web.site.explorer: .
@@ -29,6 +29,7 @@ sphinx:
   config:
     language: en
     pyodide_source: registry  # or cdn, or a folder: see docs/browser.md
+    hide_solutions: false  # true leaves them out of every page, notebook and PDF
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain

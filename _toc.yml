@@ -28,3 +28,4 @@ parts:
       - file: chapters/notation
       - file: chapters/api
       - file: chapters/references
+      - file: chapters/licences

@@ -41,7 +41,17 @@ def zipped(files):
 
 
 @pytest.fixture
-def registry(tmp_path, monkeypatch):
+def distribution(tmp_path, monkeypatch):
+    """A folder, empty at first, that stands in on loopback for Pyodide's own server."""
+    (folder := tmp_path / "distribution").mkdir()
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with chromium.serve(folder) as url:
+        monkeypatch.setattr(runtime, "CDN", url)
+        yield folder
+
+
+@pytest.fixture
+def registry(tmp_path, monkeypatch, distribution):
     """Registries with a tiny Pyodide. A test may change what `tarball` and `wheel` hold."""
     packages = {
         name: {
@@ -178,11 +188,27 @@ def test_an_unpinned_package_is_not_fetched(registry):
     assert registry.asked == []
 
 
-def test_when_the_default_source_is_gone_the_build_names_the_others(registry):
+def test_when_the_wheel_is_gone_the_official_files_take_its_place(registry, distribution):
+    registry.wheel = None
+    for name, content in (OFFICIAL | {"scipy.whl": b"not official"}).items():
+        (distribution / name).write_bytes(content)
+    with pytest.raises(AssetError, match=f"scipy.whl has SHA-256 {digest(b'not official')}"):
+        runtime.install(registry.site, "registry")
+    assert list((cache.cache_folder() / "pyodide").iterdir()) == []
+
+    (distribution / "scipy.whl").write_bytes(OFFICIAL["scipy.whl"])
+    runtime.install(registry.site, "registry")
+    (distribution / "scipy.whl").unlink()
+    runtime.install(registry.site, "registry")  # from the cache
+    for name in OFFICIAL.keys() - {"statsmodels.whl"}:
+        assert (registry.runtime / "pyodide" / name).read_bytes() == OFFICIAL[name]
+
+
+def test_when_both_default_sources_are_gone_the_build_names_the_others(registry):
     registry.wheel = None
     with pytest.raises(AssetError, match="default source .* is not available") as error:
         runtime.install(registry.site, "registry")
-    for words in "No matching distribution", "pyodide_source", "a folder", "`cdn`":
+    for words in "No matching distribution", "404", "pyodide_source", "a folder", "`cdn`":
         assert words in str(error.value)
 
 

@@ -17,7 +17,7 @@ from packaging.utils import canonicalize_name
 import sargent89
 
 ROOT = Path(__file__).parent.parent
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 def run(*command, cwd):
@@ -52,7 +52,9 @@ def test_replicate_runs_from_a_wheel_and_from_a_git_url(tmp_path):
 
 
 def test_every_dependency_is_pinned_to_a_version_that_pyproject_allows():
-    pins = [Requirement(line) for line in (ROOT / "requirements.txt").read_text().splitlines()]
+    pins = [
+        Requirement(line) for line in (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+    ]
     assert all([spec.operator for spec in pin.specifier] == ["=="] for pin in pins)
     wanted = PROJECT["dependencies"] + sum(PROJECT["optional-dependencies"].values(), [])
     for need in map(Requirement, wanted):
@@ -65,14 +67,16 @@ def test_every_dependency_is_pinned_to_a_version_that_pyproject_allows():
 
 
 def test_the_conda_environment_names_no_package_of_its_own():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     assert conda == [PROJECT["requires-python"].replace(">", "python"), "pip"]
     extras = ",".join(PROJECT["optional-dependencies"])
     assert pip == {"pip": ["-r requirements.txt", f"-e .[{extras}]"]}
 
 
 def test_the_citation_has_the_packages_version():
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+    assert (
+        yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == PROJECT["version"]
+    )
 
 
 def test_table_3_needs_numpy_only(tmp_path):
@@ -85,6 +89,20 @@ def test_table_3_needs_numpy_only(tmp_path):
 
 
 def test_the_api_reference_covers_every_public_name():
-    page = (ROOT / "chapters" / "api.md").read_text()
+    page = (ROOT / "chapters" / "api.md").read_text("utf-8")
     for name in sargent89.__all__:
         assert re.search(rf":: sargent89\.{name}\b", page), name
+
+
+def test_no_file_of_the_repository_is_read_in_the_systems_own_encoding():
+    files = [
+        file for name in ("tests", "web", "benchmarks") for file in (ROOT / name).rglob("*.py")
+    ]
+    careless = re.compile(r"ROOT\b.*\.read_text\(\)")
+    assert [file.name for file in files if careless.search(file.read_text("utf-8"))] == []
+
+
+def test_the_pins_leave_out_what_is_known_to_fail_on_other_machines():
+    pins = dict(re.findall(r"(?m)^([\w-]+)==(\d+)", (ROOT / "requirements.txt").read_text("utf-8")))
+    assert "turbohtml" not in pins  # no wheel for Intel Macs
+    assert int(pins["setuptools"]) > 66  # older ones cannot be imported from Python 3.12 on

@@ -7,6 +7,7 @@ from pathlib import Path
 from web.cache import npm_package
 
 MATHJAX = "vendor/mathjax/tex-chtml-full.js"  # relative to the site's _static
+MATHJAX_IN_PARTS = "vendor/mathjax/startup.js"
 
 
 def copy(source: Path, target: Path, *patterns: str) -> None:
@@ -24,6 +25,8 @@ def install_mathjax(static: Path) -> None:
     package, target = npm_package("mathjax", "3.2.2"), (static / MATHJAX).parent
     copy(package, target, "LICENSE")
     wanted = ["tex-chtml-full.js", "output/chtml/**/*", "a11y/*", "sre/mathmaps/[be]*.json"]
+    wanted += ["startup.js", "core.js", "output/chtml.js", "ui/menu.js", "input/mml.js"]
+    wanted += ["input/tex.js", "input/tex/extensions/*"]
     copy(package / "es5", target, *wanted)
 
 

@@ -14,20 +14,39 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: .cache
           key: site-assets-${{ hashFiles('web/**/*.py') }}
           restore-keys: site-assets-
       - run: bash .ci/run
-      - uses: actions/upload-pages-artifact@v3
+      - name: Build the site to publish, if it is not the one that was tested
+        run: test -f _build/html/book.pdf || make pdf
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # The tests of `make test-quick`, without make, which Windows lacks. Publishing does not wait.
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+          cache: pip
+      - run: python -m pip install -r requirements.txt -e ".[book,test]"
+      - run: python -m pytest --numprocesses logical -m "not browser and not install"
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
@@ -42,4 +61,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

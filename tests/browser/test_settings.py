@@ -11,6 +11,7 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from playwright.sync_api import expect
 
 from tests.browser.live import LivePage
@@ -21,20 +22,21 @@ from web.tools import chromium
 CELL = "import scipy.special\nprint(scipy.special.gamma(5))"
 
 
-def build(folder, repository="", source="registry"):
+def build(folder, repository="", source="registry", cells=None, hide_solutions=False):
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
     config["repository"]["url"] = repository
-    config["execute"]["execute_notebooks"] = "off"
+    config["execute"]["execute_notebooks"] = "cache" if cells else "off"
+    config["sphinx"]["config"]["hide_solutions"] = hide_solutions
     config["sphinx"]["local_extensions"] = {"web": str(ROOT)}
     config["sphinx"]["config"]["pyodide_source"] = source
     config["sphinx"]["config"]["html_static_path"] = [str(ROOT / "web/static")]
     (folder / "_config.yml").write_text(yaml.safe_dump(config))
     (folder / "_toc.yml").write_text("format: jb-book\nroot: page\n")
     shutil.copy(ROOT / "references.bib", folder)
-    cells = [nbformat.v4.new_markdown_cell("# Page"), nbformat.v4.new_code_cell(CELL)]
+    cells = [new_markdown_cell("# Page"), *(cells or [new_code_cell(CELL)])]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "page.ipynb")
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    environment = os.environ | {"SARGENT89_PYODIDE": ""}
+    environment = os.environ | {"SARGENT89_PYODIDE": "", "SARGENT89_SOLUTIONS": ""}
     return subprocess.run([*command, folder], capture_output=True, text=True, env=environment)
 
 
@@ -95,3 +97,30 @@ def test_a_bad_source_stops_the_build_and_names_the_choices(tmp_path):
     result = build(tmp_path, source=str(tmp_path / "nowhere"))
     assert result.returncode != 0
     assert runtime.OTHER_SOURCES in result.stdout + result.stderr
+
+
+def test_a_rebuild_shows_new_inputs_and_can_leave_no_trace_of_a_solution(tmp_path):
+    (tmp_path / "data").mkdir()
+    cells = [
+        new_code_cell("print(open('data/a').read())"),
+        new_markdown_cell("```{exercise} Guess · in code\n:label: ex\nGuess the word.\n```"),
+        new_markdown_cell("```{solution-start} ex\n```\nIt is zygomatic."),
+        new_code_cell("import matplotlib.pyplot as plt; plt.title('zygomatic'); plt.show()"),
+        new_markdown_cell("```{solution-end}\n```"),
+    ]
+
+    def rebuilt(word, **settings):
+        (tmp_path / "data" / "a").write_text(word, "utf-8")
+        site = built(tmp_path, cells=cells, **settings)
+        page = (site / "page.html").read_text("utf-8")
+        assert word in page and "Guess the word" in page
+        files = [file for file in site.rglob("*") if file.is_file()]
+        told = {file.name for file in files if b"zygomat" in file.read_bytes()}
+        return told, len(list(site.glob("_images/*")))
+
+    assert rebuilt("aardvark") == ({"page.html", "page.ipynb", "searchindex.js"}, 1)
+    (tmp_path / "_build/html/book.pdf").write_bytes(b"zygomatic")
+    assert rebuilt("buffalo") == ({"page.html", "page.ipynb", "searchindex.js"}, 1)
+    repository = "https://github.com/owner/book"
+    assert rebuilt("buffalo", hide_solutions=True, repository=repository) == (set(), 0)
+    assert launch_links(tmp_path / "_build/html") == set()

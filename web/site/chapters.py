@@ -20,6 +20,7 @@ from sphinx.util import logging
 
 from web.cache import write_whole
 from web.site import execution
+from web.site.exercises import without_solutions
 
 logger = logging.getLogger(__name__)
 KERNELS = min(os.cpu_count() or 1, 8)
@@ -101,7 +102,10 @@ def start(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
 
 def supply(app: Sphinx, page: str, source: list[str]) -> None:
     if path := sources(app).get(page):
-        source[0] = nbformat.writes(runs(app).finish(path))
+        notebook = runs(app).finish(path)
+        if app.config.hide_solutions:
+            notebook = without_solutions(notebook, page)
+        source[0] = nbformat.writes(notebook)
         write_whole(as_shown(app, page), source[0].encode())
 
 

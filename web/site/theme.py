@@ -1,6 +1,7 @@
 """Corrections to what Jupyter Book and its theme put in a page."""
 
 import re
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -8,6 +9,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from web.vendor import copy
+
+HERE = Path(__file__).parent
 PROGRESS = re.compile(r"^.* \[[# ]{20}\] \d+/\d+\s*$\n?", re.MULTILINE)
 
 
@@ -22,6 +26,15 @@ def drop_sphinx_thebe(app: Sphinx) -> None:
             if listener.handler.__module__ == "sphinx_thebe":
                 app.disconnect(listener.id)
     app.registry.css_files[:] = [f for f in app.registry.css_files if f[0] != "sphinx-thebe.css"]
+
+
+def add_templates(app: Sphinx, config: Config) -> None:
+    config.templates_path = [*config.templates_path, str(HERE / "templates")]
+
+
+def add_server(app: Sphinx) -> None:
+    if app.builder.format == "html":
+        copy(HERE.parent / "tools", Path(app.outdir), "serve.py")
 
 
 def follow_system_colours(app: Sphinx, config: Config) -> None:
@@ -59,6 +72,8 @@ def drop_progress_bars(app: Sphinx, doctree: nodes.document) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     drop_sphinx_thebe(app)
+    app.connect("config-inited", add_templates)
+    app.connect("builder-inited", add_server)
     app.connect("config-inited", follow_system_colours)
     app.connect("config-inited", link_to_repository)
     app.connect("doctree-read", drop_progress_bars)

@@ -16,10 +16,8 @@ import shutil
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from http import HTTPStatus
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +32,7 @@ from playwright.sync_api import (
 )
 
 from web.cache import AssetError, run_module
+from web.tools.serve import server
 
 SETTING = "SARGENT89_CHROMIUM"
 NAMES = [
@@ -84,35 +83,12 @@ def serve(folder: Path, prefix: str = "/courses/sargent/") -> Iterator[str]:
     if not Path(folder).is_dir():
         raise ValueError(f"folder must be a directory, but {folder} is not")
 
-    class Handler(SimpleHTTPRequestHandler):
-        extensions_map = {".wasm": "application/wasm", ".js": "text/javascript"}
-
-        def __init__(self, *arguments: Any) -> None:
-            with suppress(ConnectionError):  # the reader left during a download
-                super().__init__(*arguments, directory=str(folder))
-
-        def send_head(self) -> Any:
-            if self.path.startswith(prefix):
-                return super().send_head()
-            # Browsers ask for an icon at the server's root of their own accord.
-            icon = self.path == "/favicon.ico"
-            return self.send_error(HTTPStatus.NO_CONTENT if icon else HTTPStatus.NOT_FOUND)
-
-        def translate_path(self, path: str) -> str:
-            return super().translate_path("/" + path.removeprefix(prefix))
-
-        def log_message(self, *arguments: Any) -> None:
-            pass
-
-    class Server(ThreadingHTTPServer):
-        request_queue_size = 128
-
-    with Server(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+    with server(folder, 0, prefix) as running:
+        threading.Thread(target=running.serve_forever, args=(0.05,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}{prefix}"
+            yield f"http://127.0.0.1:{running.server_port}{prefix}"
         finally:
-            server.shutdown()
+            running.shutdown()
 
 
 @dataclass

@@ -1,11 +1,13 @@
-"""``python -m web.tools.pdf`` prints the built site with Chromium: the book and a handout."""
+"""``python -m web.tools.pdf`` prints the book and a handout with Chromium, and links to them."""
 
+import os
 import sys
 from pathlib import Path
 
 from playwright.sync_api import Browser
 
-from web.cache import ROOT, AssetError
+from web.cache import ROOT, AssetError, write_whole
+from web.site import printed
 from web.site.lecture import DECK
 from web.tools import chromium
 
@@ -49,19 +51,18 @@ def _require_no_problem(reader: chromium.Reader) -> None:
 
 def write_pdfs(browser: Browser, url: str, folder: Path) -> None:
     documents = {"book.pdf": print_book(browser, url), "slides.pdf": print_handout(browser, url)}
-    folder.mkdir(parents=True, exist_ok=True)
     for name, content in documents.items():
-        draft = folder / f"{name}.partial"
-        draft.write_bytes(content)
-        print(draft.replace(folder / name))
+        write_whole(folder / name, content)
+        print(folder / name)
 
 
 if __name__ == "__main__":
-    site = ROOT / "_build" / "html"
+    site = Path(os.environ.get("SARGENT89_SITE") or ROOT / "_build" / "html")
     if not (site / DECK).exists():
         sys.exit("There is no site to print. Run `make book` first.")
     try:
         with chromium.launch() as browser, chromium.serve(site) as url:
-            write_pdfs(browser, url, ROOT / "_build" / "pdf")
+            write_pdfs(browser, url, site.parent / "pdf")
+        printed.publish(site, site.parent / "pdf")
     except (AssetError, OSError) as problem:
         sys.exit(str(problem))

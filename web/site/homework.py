@@ -1,0 +1,101 @@
+"""Number the exercises by chapter, and offer the chapters, or the site, without solutions."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import ConfigError
+
+from web.browser import runtime
+from web.site import chapters
+from web.site.exercises import chapter_number, exercises, without_solutions
+from web.site.portable import Book, portable
+
+FOLDER = "notebooks"  # relative to the site
+MARK = ".no-solutions"
+SETTING = "SARGENT89_SOLUTIONS"
+
+
+def choose(app: Sphinx, config: Config) -> None:
+    if chosen := os.environ.get(SETTING):
+        if chosen not in ("yes", "no"):
+            raise ConfigError(f"{SETTING} must be yes or no, not {chosen!r}")
+        config.hide_solutions = chosen == "no"
+    if not isinstance(config.hide_solutions, bool):
+        raise ConfigError(f"hide_solutions must be true or false, not {config.hide_solutions!r}")
+    if config.hide_solutions:  # these buttons open the repository's notebooks
+        config.html_theme_options["launch_buttons"] = {}
+        config.html_theme_options["use_repository_button"] = False
+
+
+def clear_solutions(app: Sphinx) -> None:
+    """Sphinx deletes nothing, so an earlier build's pictures and copies would be published."""
+    site = Path(app.outdir)
+    if app.builder.format != "html":
+        return
+    if not app.config.hide_solutions:
+        (site / MARK).unlink(missing_ok=True)
+    elif not (site / MARK).exists():
+        if (site / "searchindex.js").exists() or (site / "_sources").exists():
+            shutil.rmtree(site)
+        site.mkdir(parents=True, exist_ok=True)
+        (site / MARK).touch()
+
+
+def number_by_chapter(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """The chapters' numbers are in their names, where Sphinx does not look for them."""
+    for page, kinds in env.toc_fignumbers.items():
+        if (chapter := chapter_number(page)) is not None and "exercise" in kinds:
+            labels = enumerate(kinds["exercise"], start=1)
+            kinds["exercise"] = {label: (chapter, count) for count, label in labels}
+    return []
+
+
+def with_exercises(app: Sphinx, page: str) -> nbformat.NotebookNode | None:
+    if page not in chapters.sources(app):
+        return None
+    notebook = nbformat.read(chapters.as_shown(app, page), as_version=4)
+    return notebook if exercises(notebook, page) else None
+
+
+def add_link(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    if not app.config.hide_solutions and with_exercises(app, page):
+        name = quote(chapters.as_shown(app, page).name)
+        address = context["pathto"](f"{FOLDER}/{name}", resource=True)
+        link = f'<a class="s89-student" href="{address}" download>Without solutions</a>'
+        download = r'<a class="live-download".*?</a>'
+        context["body"] = re.sub(download, lambda a: f"{a[0]}\n{link}", context["body"], count=1)
+
+
+def write_notebooks(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.name not in ("html", "dirhtml"):
+        return
+    site, pages = Path(app.outdir), chapters.sources(app)
+    shutil.rmtree(site / FOLDER, ignore_errors=True)
+    (site / FOLDER).mkdir()
+    bibliography = [Path(app.confdir) / name for name in app.config.bibtex_bibfiles]
+    wheel = f"{runtime.FOLDER}/{runtime.wheel_name()}"
+    book = Book.read(bibliography, wheel, app.config.html_baseurl, {p.name for p in pages.values()})
+    for page, source in pages.items():
+        notebook = nbformat.read(chapters.as_shown(app, page), as_version=4)
+        bare = portable(without_solutions(notebook, page), page, book)
+        nbformat.write(bare, site / FOLDER / source.name)
+        if (copy := site / "_sources" / f"{page}.ipynb").exists():
+            shutil.copyfile(chapters.as_shown(app, page), copy)  # Sphinx's is of the whole source
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("sphinx_exercise")  # whose setting `hide_solutions` is
+    app.connect("config-inited", choose, priority=600)
+    app.connect("builder-inited", clear_solutions, priority=1)
+    app.connect("env-get-updated", number_by_chapter, priority=600)
+    app.connect("html-page-context", add_link, priority=700)
+    app.connect("build-finished", write_notebooks, priority=400)
+    return {"parallel_read_safe": True}

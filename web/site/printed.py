@@ -1,0 +1,46 @@
+"""The site's links to its PDFs, which are there only while the PDFs show the current pages."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from web.cache import write_whole
+
+TITLES = {"book.pdf": "The book (PDF)", "slides.pdf": "The slides as a handout (PDF)"}
+PLACE = re.compile(r'(<div class="s89-pdfs">).*?(</div>)')
+
+
+def link(site: Path, names: list[str]) -> None:
+    """Make each page's list of PDFs hold just these files, which lie at the top of the site."""
+    for page in site.rglob("*.html"):
+        up = "../" * (len(page.relative_to(site).parts) - 1)
+        links = "".join(f'<a href="{up}{name}">{TITLES[name]}</a> ' for name in names)
+        old = page.read_bytes().decode("utf-8")
+        if (new := PLACE.sub(rf"\1{links}\2", old)) != old:
+            write_whole(page, new.encode())
+
+
+def publish(site: Path, folder: Path) -> None:
+    for name in TITLES:
+        write_whole(site / name, (folder / name).read_bytes())
+    link(site, list(TITLES))
+
+
+def withdraw(app: Sphinx) -> None:
+    site = Path(app.outdir)
+    if app.builder.format == "html" and any((site / name).exists() for name in TITLES):
+        link(site, [])
+        for name in TITLES:
+            (site / name).unlink(missing_ok=True)
+
+
+def add_place(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    context["sidebars"] = [*(context.get("sidebars") or []), "pdfs.html"]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("builder-inited", withdraw)
+    app.connect("html-page-context", add_place)
+    return {"parallel_read_safe": True}
