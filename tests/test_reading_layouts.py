@@ -175,6 +175,9 @@ STACKED = "geo,item,time,value\n" + "".join(
     for t in (0, 1)
 )
 ACROSS = "geo,item,2001,2002\nDE,gdp,20,21\nDE,inv,22,23\nFR,gdp,24,25\nFR,inv,26,27"
+VINTAGES = "date,out,x\n" + "".join(
+    f"2001Q{q},2002-0{month}-30,{11 + 3 * q + i}\n" for q in (3, 4) for i, month in enumerate("147")
+)
 PANEL = "geo,year,gdp,inv\nDE,2001,20,22\nDE,2002,21,23\nFR,2001,24,26\nFR,2002,25,27"
 
 
@@ -249,7 +252,9 @@ def test_the_nearest_of_many_names_are_shown(read):
         ("a,b,2001,2002\nx,X,1,2\ny,Y,,\n", {}, "2001", {"x": [1, 2], "y": [np.nan] * 2}),
         ("a,2001,2002\nx,1,2\nOf which:\ny,3,4", {}, "2001", {"x": [1, 2], "y": [3, 4]}),
         ("a,令和元年,令和2年\nx,1,2", {}, "2019", {"x": [1, 2]}),
+        ("a,2001,2002\nx,.....,2\n\n1,2001 was revised", {}, "2001", {"x": [np.nan, 2]}),
         # Long
+        (VINTAGES, {"where": {"out": "2002-07-30"}}, "2001Q3", {"2002-07-30": [22, 25]}),
         (
             "g,t,v\nDE,2001,21\nde,2002,22\nFR,2001,23\nFR,2002,24",
             {},

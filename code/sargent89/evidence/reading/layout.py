@@ -63,19 +63,25 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
     found: dict[int, list[Cell]] = {}
     for j in sorted({*range(min(width, DATES_WITHIN)), *range(max(width - 2, 0), width)}):
         dated = [row for row in sample if parse_date(row.at(j))]
-        updated = any(plain_name(row.at(j)) == "last update" for row in sample[:1] if j)
-        if not updated and any(_has_number(row, j) for row in dated):
+        if any(_has_number(row, j) for row in dated):
             found[j] = [row.at(j) for row in dated]
     if not found:
         return 0, 0
     most = max(map(len, found.values()))
 
-    def merit(j: int) -> tuple[bool, bool, int, bool, int]:
+    def merit(j: int) -> tuple[int, ...]:
         cells = found[j]
         spelled = len({cell for cell in cells if not meanings(cell)})
+        headers = [row for row in sample[:100] if names_dates(row.at(j)) and 13 * len(cells) > most]
+        stacked = 2 * len(set(cells)) <= len(cells) and any(  # so the dates repeat, and rightly
+            plain_name(row.at(j)) not in PART_NAMES
+            and (spelled > 1 or VALUE_NAMES & {*map(plain_name, row.cells)})
+            for row in headers
+        )
         spelled *= 2 * spelled >= most
-        named = any(names_dates(row.at(j)) for row in sample[:100]) and 13 * len(cells) > most
-        return bool(spelled) or named, bool(spelled) and named, spelled, 2 * len(cells) > most, -j
+        named = bool(headers)
+        dates = stacked or bool(spelled)
+        return dates or named, dates and named, spelled, 2 * len(cells) > most, -j
 
     best = max(found, key=merit)
     return best, len(found[best])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from .cells import Cell, Fault, quoted
 
-MISSING = {"", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "(na)", "<na>", "#n/a"}
-MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "nd", "null", "none", "#na", "#n/a n/a"}
+MISSING = {"", ".", "..", "...", ".....", "…", ":", "-", "--", "---", "–", "—", "(na)", "<na>"}
+MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "nd", "null", "none", "#na", "#n/a", "#n/a n/a"}
 MISSING |= {"#nv", "#n/d", "#n/b", "#н/д"}  # #N/A in Excel's other languages
 
 DRESS = re.compile(r"([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?(?:e[-+]?\d+)?) ?[$€£¥%]?(-?)")

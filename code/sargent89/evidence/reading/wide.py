@@ -102,7 +102,7 @@ def labelled_rows(wide: Wide) -> tuple[Row, list[Row]]:
     first, last = min(places), max(places)
     rows = [row for row in wide.rows if all(row.cells != top.cells for top in wide.top)]
     values = [[c for k, c in enumerate(row.cells) if k in places and c != ""] for row in rows]
-    full = [i for i, cells in enumerate(values) if any(DIGIT.match(text(c)) for c in cells)]
+    full = [i for i, cells in enumerate(values) if _numbers(cells)]
     labels = [sum(cell != "" for cell in row.cells[:first]) for row in rows]
     series = []
     for i, (row, cells) in enumerate(zip(rows, values, strict=True)):
@@ -114,7 +114,7 @@ def labelled_rows(wide: Wide) -> tuple[Row, list[Row]]:
         if i > full[-1] and rows[i - 1].number + 1 < row.number:
             break
         figures = any(is_missing(cell) or DIGIT.match(text(cell)) for cell in cells)
-        if labels[i] and (figures or labels[i] >= max(2, labels[full[0]] - 1)):
+        if labels[i] and (figures or labels[i] >= max(2, labels[full[0]])):
             series.append(row)
     width = max(last + 1, *(len(row.cells) for row in series))
     headings = [next(filter(None, (text(top.at(k)) for top in wide.top)), "") for k in range(width)]
