@@ -13,7 +13,9 @@ from sargent89.companions import restricted
 from sargent89.companions.consumption import fit_endogenous, fit_exogenous
 from sargent89.companions.permanent_income import endogenous_var, exogenous_var
 from sargent89.companions.var import DivergentSumError, simulate_var
-from sargent89.evidence import us_macro
+from sargent89.evidence import SizeWarning, us_macro
+
+pytestmark = pytest.mark.filterwarnings("ignore::sargent89.evidence.SizeWarning")
 
 DELTA, RHO, B, ALPHA = [1.3, -0.5, 0.3, -0.2], [0.5, 0.2], 0.9, 0.8
 C, D = [0.6, -0.4], [0.2, 0.3]
@@ -215,3 +217,28 @@ def test_a_search_that_stops_early_says_so(monkeypatch):
     monkeypatch.setattr(restricted, "ITERATIONS", 1)
     with pytest.raises(restricted.NoMaximumError, match="Fix one of them"):
         fit_exogenous(*exogenous_sample(100).T)
+
+
+@pytest.mark.parametrize(("fit", "k"), [(fit_exogenous, 5 + 2 + 2), (fit_endogenous, 8 + 2)])
+def test_the_corrected_test_counts_the_unrestricted_coefficients(fit, k):
+    result = fit(*exogenous_sample(100).T, alpha=ALPHA)
+    statistic, df = result.test.statistic * (95 - k) / 95, result.test.df
+    assert_allclose(result.corrected_test, [statistic, df, chi2.sf(statistic, df)])
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_the_unreliable_results_warn():
+    short = exogenous_sample(100).T
+    walk = simulate_var(exogenous_var([1.3, -0.3], RHO, B, ALPHA), V, 200).T
+    for fit, doubtful in [
+        (fit_exogenous(*short), {"test", "B_error", "alpha_error"}),
+        (fit_exogenous(*short, alpha=ALPHA), {"test"}),
+        (fit_exogenous(*walk, B=B, alpha=ALPHA), {"test", "corrected_test"}),
+        (fit_exogenous(*exogenous_sample(2000).T, B=B, alpha=ALPHA), set()),
+        (fit_exogenous(*exogenous_sample(50_000).T), set()),
+    ]:
+        for name in doubtful:
+            with pytest.warns(SizeWarning, match=f"^{name} "):
+                getattr(fit, name)
+        for name in {"test", "corrected_test", "B_error", "alpha_error"} - doubtful:
+            assert np.isfinite(getattr(fit, name)).all()

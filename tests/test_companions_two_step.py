@@ -15,6 +15,9 @@ from sargent89.companions.frictions import Frictions, parameter_counts
 from sargent89.companions.restricted import NoMaximumError
 from sargent89.companions.two_step import fit_error_correction
 from sargent89.companions.var import simulate_var
+from sargent89.evidence import SizeWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore::sargent89.evidence.SizeWarning")
 
 B = 0.98
 THETA = np.array([0.2, 0.3])
@@ -156,3 +159,21 @@ def test_bad_input():
             fit_error_correction(*arguments)
     with pytest.raises(ValueError, match="too short"):
         fit_error_correction(y, x, 1, 1, 2).serial_correlation(55)
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_the_unreliable_results_warn():
+    walk = simulate_var(rule(THETA, [0, 1.5, 0, -0.5]).rows, V, 200)
+    always = {"likelihood_ratio", "naive_errors"}
+    for v, differences, doubtful in [
+        (walk, True, always),
+        (walk, False, always | {"wald"}),
+        (walk[:60], True, always | {"standard_errors"}),
+        (sample(600), False, always),
+    ]:
+        fit = fit_error_correction(*v.T, 1, m=2, lags=2, differences=differences)
+        for name in doubtful:
+            with pytest.warns(SizeWarning, match=f"^{name} "):
+                getattr(fit, name)
+        for name in {"wald", "standard_errors"} - doubtful:
+            assert np.isfinite(getattr(fit, name)).all()

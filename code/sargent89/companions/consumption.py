@@ -15,6 +15,7 @@ from .._numerics import checks
 from .._numerics.checks import Array, columns, discount_factor, require_periods
 from .._numerics.lags import history
 from .._numerics.linalg import radius
+from .cautions import Cautious, near_unit_root
 from .permanent_income import income_terms
 from .restricted import ChiSquare, Model, NoMaximumError, System, chi_square, derivative, invert
 from .var import companion, require_convergence
@@ -26,8 +27,10 @@ FITTED = "at this alpha, the fitted model's permanent income"
 
 
 @dataclass(frozen=True, eq=False)
-class ConsumptionFit:
+class ConsumptionFit(Cautious):
     """A restricted VAR for (income, consumption).
+
+    Reading a test or a standard error that is unreliable in this sample gives a `SizeWarning`.
 
     Attributes:
         B: The propensity to consume out of permanent income.
@@ -38,9 +41,10 @@ class ConsumptionFit:
         deterministic: Each equation's coefficients on the seasons, then on any trend. The first
             season, and time zero, is the first period of the data.
         residuals: Shape ``(T, 2)``.
-        test: The likelihood-ratio test of the restrictions.
+        test: The likelihood-ratio test of the restrictions, as the paper's tables report it.
         admissible: Whether B is positive, alpha is in (0, 1) and the discounted sum converges.
             If not, the estimates satisfy the algebra but describe no consumer.
+        terms: The number k of coefficients in the unrestricted equation for consumption.
     """
 
     B: float
@@ -52,6 +56,13 @@ class ConsumptionFit:
     residuals: Array
     test: ChiSquare
     admissible: bool
+    terms: int = 0
+
+    @property
+    def corrected_test(self) -> ChiSquare:
+        """`test` with ``T - k`` in place of T: Sims's correction, in the paper's footnote 13."""
+        statistic, df, _ = vars(self)["test"]
+        return chi_square(statistic * (1 - self.terms / len(self.residuals)), df)
 
 
 def fit_exogenous(
@@ -142,6 +153,7 @@ def fit_exogenous(
         rows=rows.reshape(2, -1),
         deterministic=on_time[:, -2:].T - Pi @ on_time[:, :-2].T,
         test=chi_square(system.loss(Pi) - alternative, q - free),
+        terms=q + s + D.shape[1],
         forecasts=theta[None, :n],
         fixed=(B, alpha),
     )
@@ -223,6 +235,7 @@ def fit_endogenous(
         rows=Pi[:, : 2 * n],
         deterministic=Pi[:, 2 * n :],
         test=chi_square(system.loss(Pi), k - loose.sum() - free),
+        terms=k,
         forecasts=Pi[:, : 2 * n],
         fixed=(B, alpha),
         least_root=abs(rho),
@@ -267,6 +280,7 @@ def _result(
     rows: Array,
     deterministic: Array,
     test: ChiSquare,
+    terms: int,
     forecasts: Array,
     fixed: tuple[float | None, float | None],
     least_root: float = 0.0,
@@ -281,9 +295,24 @@ def _result(
         require_convergence(a, roots, FITTED)
     admissible = b > 0 and 0 < a < 1 and a * radius(roots) < 1
     residuals = system.residuals(model(theta))
-    return ConsumptionFit(
-        b, a, float(errors[0]), float(errors[1]), rows, deterministic, residuals, test, admissible
-    )
+    B_error, alpha_error = errors.tolist()
+    cautions = {}
+    if len(residuals) < 50 * terms:
+        cautions["test"] = "rejects a true model too often in so short a sample: use corrected_test"
+    if None not in fixed and near_unit_root(roots[0, 0], system.T):
+        cautions["test"] = cautions["corrected_test"] = (
+            "can reject a true model in a quarter of samples when B and alpha are both fixed and "
+            "the VAR may have a unit root: free B, or use fit_endogenous with rho=1"
+        )
+    if alpha_error > abs(1 - a) / 10:  # B varies as 1 / (1 - alpha), which is then far from linear
+        loose = ["alpha_error", "B_error"] if fixed[0] is None else ["alpha_error"]
+        cautions |= dict.fromkeys(
+            loose,
+            "gives 95% intervals that can miss half the time when alpha is so loosely estimated: "
+            "fix alpha, or judge a value by fixing it and reading corrected_test",
+        )
+    results = B_error, alpha_error, rows, deterministic, residuals, test, admissible, terms
+    return ConsumptionFit(b, a, *results, cautions=cautions)
 
 
 def _arguments(

@@ -52,17 +52,20 @@ SARGENT_TABLE_4 = {
     ),
 }
 
-# Table 1b (seasonally adjusted), first column: p-values by (cause, effect), with 8 lags of the
-# effect and 4 of the cause. Y1 is disposable income, and Y2 is C + I.
-SARGENT_TABLE_1B = {
-    ("C", "Y1"): 0.3540,
-    ("C", "Y2"): 0.0760,
-    ("Y1", "C"): 0.0144,
-    ("Y2", "C"): 0.0131,
-    ("I", "Y1"): 0.0386,
-    ("Y1", "I"): 0.0061,
-    ("Y2", "I"): 0.0012,
+# Table 1b (seasonally adjusted): p-values by (cause, effect), with a column for each choice of
+# (lags of the effect, lags of the cause). Y1 is disposable income, and Y2 is C + I.
+SARGENT_TABLE_1B_LAGS = ((8, 4), (6, 4), (8, 6), (6, 6))
+SARGENT_TABLE_1B_COLUMNS = {
+    ("C", "Y1"): (0.3540, 0.6709, 0.1901, 0.4771),
+    ("C", "Y2"): (0.0760, 0.1199, 0.0876, 0.1272),
+    ("Y1", "C"): (0.0144, 0.0197, 0.0141, 0.0134),
+    ("Y2", "C"): (0.0131, 0.0105, 0.0168, 0.0142),
+    ("I", "Y1"): (0.0386, 0.0843, 0.1050, 0.1850),
+    ("I", "Y2"): (0.0760, 0.1199, 0.0876, 0.1272),
+    ("Y1", "I"): (0.0061, 0.0073, 0.0190, 0.0200),
+    ("Y2", "I"): (0.0012, 0.0006, 0.0004, 0.0003),
 }
+SARGENT_TABLE_1B = {pair: p[0] for pair, p in SARGENT_TABLE_1B_COLUMNS.items()}
 
 
 class Rule(NamedTuple):

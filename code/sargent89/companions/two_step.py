@@ -13,6 +13,7 @@ from .._numerics import checks
 from .._numerics.checks import Array, columns, discount_factor, require_periods
 from .._numerics.lags import history
 from .._numerics.linalg import radius
+from .cautions import Cautious, near_unit_root
 from .decision_rules import DecisionRule, decision_rule, solve, target_matrix
 from .frictions import Frictions, from_blocks, side_by_side
 from .restricted import ChiSquare, Model, System, chi_square, derivative, invert
@@ -20,8 +21,10 @@ from .var import companion
 
 
 @dataclass(frozen=True, eq=False)
-class ErrorCorrectionFit:
+class ErrorCorrectionFit(Cautious):
     """A fitted decision rule.
+
+    Reading a test or a standard error that is unreliable in this sample gives a `SizeWarning`.
 
     Attributes:
         theta: ``A(1), A*1, ..., A*(m-1)``, each flattened by rows: ``m p p`` numbers.
@@ -164,7 +167,26 @@ def fit_error_correction(
     weight = weight - weight @ J @ invert(J.T @ weight @ J) @ J.T @ weight
     miss = (second.Pi - Pi).ravel()
     tests = chi_square(second.loss(Pi), df), chi_square(miss @ weight @ miss, df)
-    return ErrorCorrectionFit(theta, corrected, naive, frictions, rule, residuals, second.Z, *tests)
+    cautions = _cautions(second.T, 0.0 if differences else radius(rule.H))
+    results = theta, corrected, naive, frictions, rule, residuals, second.Z, *tests
+    return ErrorCorrectionFit(*results, cautions=cautions)
+
+
+def _cautions(periods: int, root: float) -> dict[str, str]:
+    """What misleads in a sample of this length, whose regressors have this largest root."""
+    known = "takes the forecasting model as known, and can overstate the evidence by far: use"
+    cautions = {"likelihood_ratio": f"{known} wald", "naive_errors": f"{known} standard_errors"}
+    if periods < 100:
+        cautions["standard_errors"] = (
+            "gives a 95% interval for the speed that covers only about 90% of the time, because "
+            "so short a sample overstates the speed"
+        )
+    if near_unit_root(root, periods):
+        cautions["wald"] = (
+            "can reject a true model in a fifth of samples if x has a unit root, as it may here: "
+            "use differences=True"
+        )
+    return cautions
 
 
 def _bases(
