@@ -63,7 +63,7 @@ def cost(path: Path, ours: bool) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| Layout | MB | Seconds per MB | Memory per MB | Time over `read_csv`'s |")
+    print("| Layout | MB | Seconds per MB | Peak MB per MB | Time over `read_csv`'s |")
     print("| --- | --- | --- | --- | --- |")
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -64,9 +64,10 @@ def _under(rows: list[Row], first: int) -> Wide | None:
             raise fault.turned() from None
     dates = [stamp.date for stamp in stamps]
     ordered = len(dates) > 2 and dates in (sorted(dates), sorted(dates, reverse=True))
-    top, below = rows[: (part or 0) + 1], rows[(part or 0) + 1 :]
+    top = rows[: (part or 0) + 1]
+    below = [row for row in rows if all(row.cells != heading.cells for heading in top)]
     if len(set(dates)) > 1 and (ordered or is_dense(dates)):
-        named = (row for row in below if _words(row.cells[:first]) and row.cells != top[0].cells)
+        named = (row for row in below if _words(row.cells[:first]))
         if any(_numbers([row.at(s.row - 1) for s in stamps]) for row in named):
             return Wide(top, below, stamps)
     return None
@@ -99,8 +100,7 @@ def _dated_down(rows: list[Row], top: int, first: int) -> bool:
 def labelled_rows(wide: Wide) -> tuple[Row, list[Row]]:
     """The headings of the labels, and the rows that are series, not notes, units or subtitles."""
     places = {stamp.row - 1 for stamp in wide.stamps}
-    first, last = min(places), max(places)
-    rows = [row for row in wide.rows if all(row.cells != top.cells for top in wide.top)]
+    first, last, rows = min(places), max(places), wide.rows
     values = [[c for k, c in enumerate(row.cells) if k in places and c != ""] for row in rows]
     full = [i for i, cells in enumerate(values) if _numbers(cells)]
     labels = [sum(cell != "" for cell in row.cells[:first]) for row in rows]
@@ -113,7 +113,7 @@ def labelled_rows(wide: Wide) -> tuple[Row, list[Row]]:
             raise Fault("this row has values but no name", row.number)
         if i > full[-1] and rows[i - 1].number + 1 < row.number:
             break
-        figures = any(is_missing(cell) or DIGIT.match(text(cell)) for cell in cells)
+        figures = any(meanings(c) or is_missing(c) or DIGIT.match(text(c)) for c in cells)
         if labels[i] and (figures or labels[i] >= max(2, labels[full[0]])):
             series.append(row)
     width = max(last + 1, *(len(row.cells) for row in series))
