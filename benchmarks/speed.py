@@ -17,10 +17,11 @@ import numpy as np
 import scipy
 import statsmodels
 from numpy.testing import assert_allclose
-from scipy.linalg import solve_discrete_are
+from scipy.linalg import block_diag, solve_discrete_are, solve_discrete_lyapunov
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from sargent89 import Economy, MeasurementErrors, Model1, kfilter, simulate, table1
+from sargent89._numerics import draws
 from sargent89._numerics.checks import Array
 
 Pair = tuple[Economy, MeasurementErrors]
@@ -46,34 +47,35 @@ def random_pair(states: int) -> Pair:
     return Economy(A, rng.standard_normal((3, states)), B @ B.T / states), table1()[1]
 
 
-def stacked_model(raw: Model1, z: Array) -> MLEModel:
-    """statsmodels' form of (21): the state (x, v), started from what z[0] reveals."""
-    (A, C, Q, R), n = raw.state_space, len(raw.A)
-    spread = A @ np.vstack([np.eye(n), -raw.economy.C])
-    peer = MLEModel(np.ascontiguousarray(z[1:]), k_states=len(A))
+def peer_model(raw: Model1, z: Array) -> MLEModel:
+    """statsmodels' form of Model 1, with the state (x, v). It still needs its first state."""
+    A, C, Q, R = raw.state_space
+    peer = MLEModel(np.ascontiguousarray(z), k_states=len(A))
     peer["transition"], peer["design"], peer["state_cov"], peer["obs_cov"] = A, C, Q, R
     peer["selection"] = np.eye(len(A))
+    return peer
+
+
+def stacked_model(raw: Model1, z: Array) -> MLEModel:
+    """statsmodels' form of (21): the state (x, v), started from what z[0] reveals."""
+    (A, _, Q, _), n = raw.state_space, len(raw.A)
+    spread = A @ np.vstack([np.eye(n), -raw.economy.C])
+    peer = peer_model(raw, z[1:])
     peer.ssm.initialize_known(A[:, n:] @ z[0], spread @ raw.S @ spread.T + Q)
     return peer
 
 
-def likelihood(pair: Pair, T: int, samples: int | None = None, exact: bool = False) -> Job:
+def likelihood(pair: Pair, T: int, samples: int | None = None) -> Job:
     """Our side starts from bare matrices. The peer's models are built beforehand."""
     economy, errors = pair
     z = np.ascontiguousarray(simulate(*pair, T + 1, samples).measured)
     raw, x0, nothing = Model1(*pair), np.zeros(len(economy.A)), np.zeros(0)
-    if exact:
-        z[np.random.default_rng(0).random(z.shape) < 0.05] = np.nan
-        z[0] = 0
     peers = [stacked_model(raw, one) for one in z.reshape(-1, T + 1, z.shape[-1])]
-    first = peers[0].ssm.initialization
 
     def ours() -> Any:
         model = Model1(
             Economy(economy.A, economy.C, economy.Q), MeasurementErrors(errors.D, errors.R)
         )
-        if exact:
-            return model.exact_loglike(z[1:], first.constant, first.stationary_cov)
         return model.loglike(z, x0)
 
     def peer() -> list[float]:
@@ -81,6 +83,26 @@ def likelihood(pair: Pair, T: int, samples: int | None = None, exact: bool = Fal
 
     assert_allclose(np.ravel(ours()), peer(), rtol=AGREEMENT)
     return Job(ours, peer)
+
+
+def exact(pair: Pair, T: int, missing: float = 0) -> Job:
+    """The same from a vague first state. Our side must also find the errors' long-run law."""
+    economy, errors = pair
+    z, n = simulate(*pair, T + 1).measured[1:].copy(), len(economy.A)
+    z[np.random.default_rng(0).random(z.shape) < missing] = np.nan
+    x0, S0, nothing = np.zeros(n), 100 * np.eye(n), np.zeros(0)
+    peer = peer_model(Model1(*pair), z)
+    first = block_diag(S0, solve_discrete_lyapunov(errors.D, errors.R))
+    peer.ssm.initialize_known(np.zeros(len(first)), first)
+
+    def ours() -> Any:
+        model = Model1(
+            Economy(economy.A, economy.C, economy.Q), MeasurementErrors(errors.D, errors.R)
+        )
+        return model.exact_loglike(z, x0, S0)
+
+    assert_allclose(ours(), peer.loglike(nothing), rtol=AGREEMENT)
+    return Job(ours, lambda: peer.loglike(nothing))
 
 
 def riccati(pair: Pair) -> Job:
@@ -102,12 +124,15 @@ def simulation(pair: Pair, T: int, samples: int) -> Job:
         lambda: simulate(economy, errors, T, samples),
         lambda: np.random.default_rng(0).standard_normal((samples, T, shocks)),
     )
-    sample, draws = job.ours(), job.peer()
+    sample = job.ours()
+    source = draws.seeded(0, T, economy.Q, errors.R, len(economy.C))[0]
+    normals = source(0, samples)
+    assert normals.shape == job.peer().shape
     for i in 0, -1:
         x, v = sample.state[i], sample.measured[i] - sample.state[i] @ economy.C.T
         noise = np.hstack([x[1:] - x[:-1] @ economy.A.T, v[1:] - v[:-1] @ errors.D.T])
-        B = np.linalg.lstsq(draws[i, :-1], noise)[0]
-        assert_allclose(draws[i, :-1] @ B, noise, rtol=0, atol=AGREEMENT)
+        B = np.linalg.lstsq(normals[i, :-1], noise)[0]
+        assert_allclose(normals[i, :-1] @ B, noise, rtol=0, atol=AGREEMENT)
         assert_allclose(B.T @ B, Model1(*pair).state_space.Q, rtol=0, atol=AGREEMENT)
     return job
 
@@ -190,6 +215,10 @@ def main() -> None:
             "Likelihood, T = 10,000": (lambda: likelihood(paper, 10_000), 20),
             "Likelihood, T = 100,000": (lambda: likelihood(paper, 100_000), 20),
             "Likelihoods of 1,000 samples of 80": (lambda: likelihood(paper, 80, 1000), 100),
+            "Exact likelihood, T = 200": (lambda: exact(paper, 200), 1),
+            "Exact likelihood, T = 800": (lambda: exact(paper, 800), 2),
+            "Exact likelihood, T = 200, 5% missing": (lambda: exact(paper, 200, 0.05), 0.5),
+            "Exact likelihood, T = 800, 5% missing": (lambda: exact(paper, 800, 0.05), 0.5),
             "`kfilter` on Model 1": (lambda: riccati(paper), 2),
             "10,000 simulations of 80": (lambda: simulation(paper, 80, 10_000), 1 / 3),
         }
@@ -208,14 +237,12 @@ def main() -> None:
             "50 states: likelihood, T = 10,000": (lambda: likelihood(n50, 10_000), None),
             "50 states: `kfilter`": (lambda: riccati(n50), None),
             "50 states: 1,000 simulations of 80": (lambda: simulation(n50, 80, 1000), None),
-            "Exact likelihood, T = 80, 5% missing": (
-                lambda: likelihood(paper, 80, exact=True),
-                None,
-            ),
-            "Exact likelihood, T = 800, 5% missing": (
-                lambda: likelihood(paper, 800, exact=True),
-                None,
-            ),
+            "Exact likelihood, T = 80": (lambda: exact(paper, 80), None),
+            "Exact likelihood, T = 80, 5% missing": (lambda: exact(paper, 80, 0.05), None),
+            "Exact likelihood, T = 100,000": (lambda: exact(paper, 100_000), None),
+            "Exact likelihood, T = 10,000, 50% missing": (lambda: exact(paper, 10_000, 0.5), None),
+            "Exact likelihood, T = 100,000, 50% missing": (lambda: exact(paper, 10**5, 0.5), None),
+            "20 states: exact, T = 800, 5% missing": (lambda: exact(n20, 800, 0.05), None),
         }
     )
 

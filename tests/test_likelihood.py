@@ -170,7 +170,7 @@ EXPLOSIVE = Model1(Economy(3, 1, 1), MeasurementErrors(0, 1))
     ("call", "message"),
     [
         (lambda: RAW.exact_loglike(Z, [0, 0], "stationary"), "A has a root of modulus 1,"),
-        (lambda: RAW.exact_loglike(Z, [0, 0], "diffuse"), "S0 must be a covariance or"),
+        (lambda: RAW.exact_loglike(Z, [0, 0], "vague"), "S0 must be a covariance, "),
         (lambda: RAW.exact_loglike(Z, [0, 0], -1), "S0 is not a covariance"),
         (lambda: RAW.exact_loglike(Z, [0, 0], np.eye(5)), "S0 must have shape"),
         (lambda: RAW.exact_loglike(Z, [0, 0, 0], 1), "x0 must have shape"),

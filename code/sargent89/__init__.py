@@ -18,6 +18,8 @@ Each folder builds on those, and loads when it is first used: ``replication``, `
 from typing import TYPE_CHECKING
 
 from . import _paths
+from ._numerics.alerts import ModelWarning
+from ._numerics.smoother import Smoothed
 from .causality import geweke
 from .economy import Economy, MeasurementErrors, StateSpace
 from .example import growth_economy, table1
@@ -40,8 +42,10 @@ __all__ = [
     "MeasurementErrors",
     "Model1",
     "Model2",
+    "ModelWarning",
     "NoStableFilterError",
     "Sample",
+    "Smoothed",
     "StateSpace",
     "estimate",
     "geweke",

@@ -52,7 +52,7 @@ NAMES = {
     "models": {"_numerics.fixed_gain": "MANY"},
     "simulation": {"_numerics.draws": "CHUNK"},
     "wold": {"_numerics.linalg": "cholesky"},
-    "estimation": {"estimation.search": "Bounds CLOSE LOADING"},
+    "estimation": {"estimation.search": "Bounds CLOSE", "estimation.results": "LOADING"},
 }
 
 

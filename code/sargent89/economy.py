@@ -1,25 +1,32 @@
 """The true economy (10) and the errors with which it is measured (11)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import checks
+from ._numerics import checks, frames
 from ._numerics.checks import Array
 from ._numerics.linalg import block_diagonal
+from ._numerics.snapshots import Part
 from ._numerics.state_space import StateSpace
 from .wold import markov
 
 
-class Economy:
+class Economy(Part):
     """The system (10): ``x(t+1) = A x(t) + e(t)`` and ``Z(t) = C x(t)``, with ``E ee' = Q``.
 
-    A and Q are (n, n), and C is (m, n). A may have unit or explosive roots.
+    A and Q are (n, n), and C is (m, n). A may have unit or explosive roots. With `names` for
+    the m series, the columns of a data frame are matched by name.
     """
 
-    def __init__(self, A: ArrayLike, C: ArrayLike, Q: ArrayLike) -> None:
+    def __init__(
+        self, A: ArrayLike, C: ArrayLike, Q: ArrayLike, names: Iterable[str] | None = None
+    ) -> None:
         self.A = checks.square("A", A)
         self.C = checks.matrix("C", C, cols=len(self.A))
         self.Q = checks.covariance("Q", Q, len(self.A))
+        self.names = frames.names(names, len(self.C))
 
     def impulse_response(self, lags: int) -> Array:
         """Responses of Z to a unit shock to each state, as (lags, variable, state)."""
@@ -29,15 +36,16 @@ class Economy:
         return f"<Economy: {len(self.A)} states, {len(self.C)} series>"
 
 
-class MeasurementErrors:
+class MeasurementErrors(Part):
     """The errors (11): ``v(t+1) = D v(t) + nu(t)``, with ``E nu nu' = R``.
 
     The agency collects ``z(t) = C x(t) + v(t)``. With H, as in Appendix B, it collects
-    ``C x(t) + H v(t)``, so that v can hold lags. D and R are (p, p), and H is (m, p).
+    ``C x(t) + H v(t)``, so that v can hold lags. D and R are (p, p), or vectors that give
+    their diagonals, and H is (m, p).
     """
 
     def __init__(self, D: ArrayLike, R: ArrayLike, H: ArrayLike | None = None) -> None:
-        self.D = checks.square("D", D)
+        self.D = checks.square_or_diagonal("D", D)
         self.R = checks.covariance("R", R, len(self.D))
         self.H = None if H is None else checks.matrix("H", H, cols=len(self.D))
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import checks
+from ._numerics import checks, frames
 from .economy import Economy, MeasurementErrors
 
 SERIES = ("income", "consumption", "investment")
@@ -27,6 +27,7 @@ def growth_economy(f: float = 1.05, sigma: float = 1.0) -> Economy:
         A=np.array([[1, 1 / f], [0, 0]]),
         C=[[f - 1, 1], [f - 1, 1 - 1 / f], [0, 1 / f]],
         Q=np.diag([0, sigma**2]),
+        names=frames.Suggested(SERIES),
     )
 
 

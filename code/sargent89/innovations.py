@@ -10,17 +10,19 @@ the log likelihood of T periods of m series:
     -(T/2) (m ln 2 pi + ln |V|) - (1/2) sum u(t)' V^-1 u(t)      (21)
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import wold
-from ._numerics import checks, samples, varying_gain
+from ._numerics import checks, exact, frames, samples, smoother
 from ._numerics.checks import Array
 from ._numerics.fixed_gain import Filter
 from ._numerics.linalg import cholesky
-from ._numerics.steady import steady_state
+from ._numerics.samples import Prior
+from ._numerics.smoother import Smoothed
 from .economy import Economy, MeasurementErrors, StateSpace
 
 
@@ -29,18 +31,24 @@ class Model:
 
     Attributes:
         A, C: the transition and observation matrices given to the Kalman filter.
-        K, S, V: the gain, the state's error covariance and the innovation covariance.
+        K, S, V: the gain, the state's error covariance and the innovation covariance. If there
+            is no steady state, these and the methods that need them raise `NoStableFilterError`.
+        names: those of the reported series, or None. A frame's columns are matched to them.
     """
 
     economy: Economy
     errors: MeasurementErrors
+    names: frames.Names = None
     _D: Array | None = None  # Model 1 filters z(t+1) - D z(t) in place of z
 
     def __init__(self, A: Array, C: Array, Q: Array, R: Array, W: Array) -> None:
         self.A, self.C = A, C
-        self.steady = steady_state(A, C, Q, R, W)  # kfilter, with a singular V allowed
-        self.K, self.S, self.V = self.steady[:3]
-        self._filter = Filter(A, C, self._D, self.steady)
+        self._filter = Filter(A, C, Q, R, W, self._D)
+
+    steady = cached_property(lambda self: self._filter.steady)  # kfilter; V may be singular
+    K = cached_property(lambda self: self.steady.K)
+    S = cached_property(lambda self: self.steady.S)
+    V = cached_property(lambda self: self.steady.V)
 
     @property
     def state_space(self) -> StateSpace:
@@ -84,11 +92,15 @@ class Model:
         If V is singular, this is the density on the subspace where the innovations live, and
         data that leave that subspace are refused.
         """
-        return self._filter.loglike(*self._prepare(z, x0))
+        data, start = self._prepare(z, x0)
+        self._review(lambda model: model.log_densities(data, start))
+        return self._filter.loglike(data, start)
 
     def log_densities(self, z: ArrayLike, x0: ArrayLike) -> Array:
         """Each period's log density given the past, as (..., T). They sum to `loglike`."""
-        return self._filter.log_densities(*self._prepare(z, x0))
+        data, start = self._prepare(z, x0)
+        self._review(lambda model: model.log_densities(data, start))
+        return self._filter.log_densities(data, start)
 
     def exact_loglike(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> float | Array:
         """The log density of every number in z, by a filter whose gain varies over time.
@@ -97,24 +109,46 @@ class Model:
             z: the reported series, (T, m), with NaN for a missing observation. A leading axis
                 gives one value per sample. In both models the first row counts.
             x0: the mean of the first state, before any of z is seen.
-            S0: its covariance: a matrix, a scalar times the identity, or ``"stationary"`` for
-                the long-run covariance of a stable economy.
+            S0: its covariance: a matrix, its diagonal, or a scalar times the identity;
+                ``"stationary"`` for the long-run covariance of a stable economy; or
+                ``"diffuse"`` if nothing is known. A diffuse likelihood is Durbin and Koopman's,
+                and can be compared only with one whose states are in the same units.
 
         In Model 1, x0 and S0 may describe ``(x, v)``. If they describe x alone, the first
         error v is drawn independently from its stationary distribution.
         """
-        value = self.exact_log_densities(z, x0, S0).sum(axis=-1)
-        return value if value.ndim else float(value)
+        return exact.loglike(*self._prepare_exact(z, x0, S0), self._filter)
 
     def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
         """Each period's log density given the past, as (..., T). They sum to `exact_loglike`."""
-        system, data = self.state_space, samples.data(z, len(self.C), 1, missing=True)
-        start = samples.first_state(x0, data, len(self.economy.A), len(system.A))
-        return varying_gain.log_densities(system, data, *samples.prior(system, start, S0))
+        return exact.log_densities(*self._prepare_exact(z, x0, S0), self._filter)
+
+    def smooth(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike, ahead: int = 0) -> Smoothed:
+        """The true series and state given all of z, through its gaps and `ahead` periods on.
+
+        The arguments are those of `exact_loglike`. A frame gives frames, with its dates extended.
+        """
+        system, data, prior = self._prepare_exact(z, x0, S0)
+        return smoother.estimates(self, *self._truth(system, prior), data, z, ahead)
+
+    def _truth(self, system: StateSpace, prior: Prior) -> tuple[StateSpace, Prior, Array]:
+        """A system that holds the true state x, its first state, and the rows that pick out x."""
+        return system, prior, np.eye(len(self.economy.A), len(system.A))
+
+    def _review(self, terms: Callable[["Model"], Array]) -> None:
+        """Warn if the data make this model's log densities, ``terms(self)``, misleading."""
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
-        data = samples.data(z, len(self.C), shortest=1)
+        data = samples.data(z, len(self.C), 1, names=self.names)
         return data, samples.first_state(x0, data, len(self.A))
+
+    def _prepare_exact(
+        self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike
+    ) -> tuple[StateSpace, Array, Prior]:
+        system, data = self.state_space, samples.data(z, len(self.C), 1, True, self.names)
+        start = samples.first_state(x0, data, len(self.economy.A), len(system.A))
+        self._review(lambda model: model.exact_log_densities(data, start, S0))
+        return system, data, samples.prior(system, start, S0)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.A)} states, {len(self.C)} series>"

@@ -1,10 +1,14 @@
 """The paper's two agencies: one reports what it collects, and the other its best estimates."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import checks, samples
+from ._numerics import checks, frames, samples, smoother, typos
 from ._numerics.checks import Array
+from ._numerics.samples import Prior
+from ._numerics.snapshots import locked
 from .economy import Economy, MeasurementErrors, StateSpace, check_pair, stacked
 from .innovations import Model
 
@@ -15,13 +19,17 @@ class Model1(Model):
     The errors' serial correlation is removed by quasi-differencing, (13)-(15). Errors with
     an H are stacked into the state instead, as in footnote 7, because (B2) is not conformable.
     Then `x0` may hold ``(x, v)``; if it holds x alone, v is the shortest vector that fits ``z[0]``.
+    `names` replaces the economy's names for the series.
     """
 
     _D: Array
 
-    def __init__(self, economy: Economy, errors: MeasurementErrors) -> None:
+    def __init__(
+        self, economy: Economy, errors: MeasurementErrors, names: Iterable[str] | None = None
+    ) -> None:
         check_pair(economy, errors)
-        self.economy, self.errors = economy, errors
+        self.economy, self.errors = economy, errors = economy._snapshot(), errors._snapshot()
+        self.names = economy.names if names is None else frames.names(names, len(economy.C))
         A, C, Q, D, R = economy.A, economy.C, economy.Q, errors.D, errors.R
         if errors.H is not None:
             A, C, Q, R = stacked(economy, errors)
@@ -46,7 +54,7 @@ class Model1(Model):
         return checks.bounded(psi)
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
-        data = samples.data(z, len(self.C), shortest=2)
+        data = samples.data(z, len(self.C), 2, names=self.names)
         start = samples.first_state(x0, data, len(self.economy.A), len(self.A))
         if self.errors.H is not None and start.shape[-1] < len(self.A):
             start = samples.with_first_error(start, data, self.economy.C, self.errors.H)
@@ -59,7 +67,9 @@ class Model2(Model):
     Args:
         G: what is reported, (r, n). The default is the economy's C.
         R2: the covariance of the "typos" in (24), a matrix or a scalar times the identity.
-            The default reproduces Tables 5 and 6. Zero is allowed.
+            The default reproduces Tables 5 and 6. Zero is allowed. Reports that are rounded, or
+            in very different units, need another value, and a likelihood warns if so.
+        names: those of the reported series. If G is left out, the default is the economy's.
 
     Attributes:
         agency: the `Model1` whose filter the agency runs.
@@ -72,18 +82,27 @@ class Model2(Model):
         errors: MeasurementErrors,
         G: ArrayLike | None = None,
         R2: ArrayLike = 1e-11,
+        names: Iterable[str] | None = None,
     ) -> None:
-        self.economy, self.errors = economy, errors
         self.agency = Model1(economy, errors)
+        self.economy, self.errors = economy, errors = self.agency.economy, self.agency.errors
         n = len(economy.A)
-        self.G = economy.C if G is None else checks.matrix("G", G, cols=n)  # (23)
-        self.R2 = checks.covariance_or_multiple("R2", R2, len(self.G))  # (24)
+        self.G = economy.C if G is None else locked(checks.matrix("G", G, cols=n))  # (23)
+        self.R2 = locked(checks.covariance_or_multiple("R2", R2, len(self.G)))  # (24)
+        self.names = frames.names(economy.names if names is G is None else names, len(self.G))
         revision = self.agency.K[:n].dot(self.agency.steady.root)  # K1 times a root of V1
-        self.Q2 = revision.dot(revision.T)  # (25)
+        self.Q2 = locked(revision.dot(revision.T))  # (25)
         W2 = np.zeros((n, len(self.G)))  # (25)
         super().__init__(economy.A, self.G, self.Q2, self.R2, W2)  # (26)-(28): K2, S2 and V2
+        self.steady = self._filter.steady  # like its agency, this model needs a steady state
 
     @property
     def state_space(self) -> StateSpace:
         """The system (24), whose state is the agency's estimate."""
-        return StateSpace(self.A, self.G, self.Q2, self.R2)
+        return StateSpace(self.A, self.C, *self._filter.noises[:2])
+
+    def _truth(self, system: StateSpace, prior: Prior) -> tuple[StateSpace, Prior, Array]:
+        return smoother.with_agency_error(system, prior, self.agency)
+
+    def _review(self, terms: Callable[[Model], Array]) -> None:
+        typos.check(self, terms, lambda R2: Model2(self.economy, self.errors, self.G, R2))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ._numerics import checks, draws
 from ._numerics.checks import Array
 from ._numerics.linalg import block_diagonal, square_root
+from ._numerics.riccati import NoStableFilterError
 from .economy import Economy, MeasurementErrors
 from .models import Model1
 
@@ -41,6 +42,19 @@ class Sample:
         return self.filtered_state[..., 0]
 
 
+class _Unfiltered(Sample):
+    """A sample from a system with no steady state, which can say why it has no filtered paths."""
+
+    def __init__(self, true: Array, measured: Array, state: Array, reason: str) -> None:
+        vars(self).update(true=true, measured=measured, state=state, _reason=reason)
+
+    def __getattr__(self, name: str) -> Array:
+        raise NoStableFilterError(self._reason) if "filtered" in name else AttributeError(name)
+
+    def __repr__(self) -> str:
+        return f"<Sample of shape {self.true.shape}, with no filtered paths>"
+
+
 def simulate(
     economy: Economy,
     errors: MeasurementErrors,
@@ -52,6 +66,8 @@ def simulate(
     shocks: ArrayLike | None = None,
 ) -> Sample:
     """Simulate (10)-(12) with Gaussian shocks, and run the agency's steady-state filter (22).
+
+    If there is no steady state, only asking for the sample's filtered paths raises an error.
 
     Args:
         periods: 80 by default, as in the paper.
@@ -67,22 +83,29 @@ def simulate(
     agency = Model1(economy, errors)
     m, n = economy.C.shape
     w = draws.choose(shocks, seed, periods, replications, economy.Q, errors.R, m)
-    F, B, C = _joint_system(agency)
     first = np.zeros(n) if x0 is None else np.atleast_1d(checks.numbers("x0", x0))
     if first.shape != (n,):
         raise ValueError(f"x0 must have shape ({n},), but has shape {first.shape}")
+    try:
+        F, B, C = _joint_system(agency, agency.K)
+    except NoStableFilterError as error:
+        F, B, C = _joint_system(agency, np.zeros_like(agency.C.T))
+        paths = draws.paths(F, B, C, w, first @ np.eye(n, len(F)))
+        return _Unfiltered(
+            paths[..., :m], paths[..., m : 2 * m], paths[..., -2 * n : -n], str(error)
+        )
     paths = draws.paths(F, B, C, w, first @ np.eye(n, len(F)))
     return Sample(*np.split(paths, np.cumsum([m, m, m, n]), axis=-1))
 
 
-def _joint_system(agency: Model1) -> tuple[Array, Array, Array]:
+def _joint_system(agency: Model1, K: Array) -> tuple[Array, Array, Array]:
     """Transition, shock loadings and outputs of the state (x, v, the agency's error)."""
     economy = agency.economy
     A, C, _, _ = agency.state_space
     n, size, tracked = len(economy.A), len(A), len(agency.A)
     B = block_diagonal(square_root(economy.Q), square_root(agency.errors.R))
-    F = block_diagonal(A, agency.A - agency.K @ agency.C)
-    B = np.vstack([B, B[:tracked] - agency.K @ C @ B])
+    F = block_diagonal(A, agency.A - K @ agency.C)
+    B = np.vstack([B, B[:tracked] - K @ C @ B])
     state = np.eye(n, len(F))
     estimate = state - np.eye(n, len(F), k=size)
     measured = C @ np.eye(size, len(F))

@@ -12,21 +12,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
+FLOAT = np.dtype(float)
 ROUNDING = 1e-10  # how far a correlation matrix may stray from symmetric and semidefinite
 
 
 def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
     """A float array of real, finite numbers; with `missing`, NaN is allowed too."""
     try:
-        array = np.asarray(value)
-        if array.dtype.kind in "cSUMm" or value is None:
-            raise TypeError(f"got {'None' if value is None else array.dtype.name}")
-        array = array.astype(float, copy=False)
+        array = value if type(value) is np.ndarray else np.asarray(_plain(value))
+        if array.dtype is not FLOAT:
+            if array.dtype.kind in "cSUMm" or value is None:
+                raise TypeError(f"got {'None' if value is None else array.dtype.name}")
+            array = array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
-    if type(value) is not np.ndarray and np.ma.isMaskedArray(value):
-        array = np.where(np.ma.getmaskarray(value), np.nan, array)
     good = ~np.isinf(array) if missing else np.isfinite(array)
     if np.count_nonzero(good) < good.size:  # on a small array, much quicker than all()
         index = tuple(int(i) for i in np.argwhere(~good)[0])
@@ -35,6 +36,18 @@ def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
             f"{name} contains {'NaN' if np.isnan(array[index]) else 'infinity'}{place}"
         )
     return array
+
+
+def _plain(value: Any) -> Any:
+    """The value with NaN for whatever a mask or pandas marks as missing, at any depth."""
+    if isinstance(value, list | tuple):
+        return [item if type(item) in (float, int) else _plain(item) for item in value]
+    if hasattr(value, "iloc"):
+        array = np.asarray(value)
+        return np.where(value.isna(), np.nan, array) if array.dtype == object else array
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):
+        return np.where(np.ma.getmaskarray(value), np.nan, np.asarray(value))
+    return value
 
 
 def scalar(name: str, value: ArrayLike) -> float:
@@ -48,6 +61,12 @@ def scalar(name: str, value: ArrayLike) -> float:
 def matrix(name: str, value: ArrayLike, rows: int | None = None, cols: int | None = None) -> Array:
     """A copy of `value` as a matrix. A scalar is 1 x 1, and a flat list is one row."""
     array = numbers(name, value)
+    if (
+        array.ndim == 2
+        and array.size
+        and array.shape == (rows or len(array), cols or array.shape[1])
+    ):
+        return array.copy()
     if array.ndim > 2 or array.size == 0:
         raise ValueError(f"{name} must be a non-empty matrix, but has shape {array.shape}")
     result = np.array(array, ndmin=2)
@@ -65,9 +84,17 @@ def square(name: str, value: ArrayLike, size: int | None = None) -> Array:
     return result
 
 
+def square_or_diagonal(name: str, value: ArrayLike, size: int | None = None) -> Array:
+    """A square matrix, where a vector stands for its diagonal."""
+    array = numbers(name, value)
+    if array.ndim == 2 and 0 < array.shape[0] == array.shape[1] == (size or len(array)):
+        return array.copy()
+    return square(name, np.diag(array) if array.ndim == 1 else array, size)
+
+
 def covariance(name: str, value: ArrayLike, size: int | None = None) -> Array:
     """A symmetric positive semidefinite matrix, judged in a way that ignores units."""
-    result = square(name, value, size)
+    result = square_or_diagonal(name, value, size)
     variances = result.diagonal()
     if min(variances.tolist()) < 0:
         raise ValueError(f"{name} is not a covariance matrix: it has a negative variance")
@@ -76,10 +103,19 @@ def covariance(name: str, value: ArrayLike, size: int | None = None) -> Array:
     scale = np.sqrt(variances)
     scale[scale == 0] = math.sqrt(ROUNDING * variances.max()) or 1e-150
     correlation = result / scale / scale[:, None]
-    if np.abs(correlation - correlation.T).max() > ROUNDING:
+    # Numbers that single precision holds exactly may have been rounded to it.
+    with np.errstate(over="ignore"):
+        single = np.array_equal(result, result.astype(np.float32))
+    rounding = 2e-7 * len(result) if single else ROUNDING
+    if np.abs(correlation - correlation.T).max() > rounding:
         raise ValueError(f"{name} is not a covariance matrix: it is not symmetric")
-    if np.linalg.eigvalsh(correlation)[0] < -ROUNDING:
+    lowest = np.linalg.eigvalsh(correlation)[0]
+    if lowest < -rounding:
         raise ValueError(f"{name} is not a covariance matrix: it is not positive semidefinite")
+    if lowest < -ROUNDING:
+        values, vectors = np.linalg.eigh(correlation)
+        root = (np.sqrt(variances)[:, None] * vectors)[:, values > rounding]
+        result = root * values[values > rounding] @ root.T
     return (result + result.T) / 2
 
 

@@ -1,6 +1,8 @@
 """Standard normal shocks, dealt so that a seed means the same thing at every parameter value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -13,6 +15,8 @@ from .checks import Array
 from .linalg import square_root
 
 CHUNK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
+
+_USES: ContextVar[list[int] | None] = ContextVar("uses of the default seed", default=None)
 
 # Gives the shocks (replications, periods, columns) of the replications from `first` to `last`.
 Source = Callable[[int, int], Array]
@@ -34,6 +38,8 @@ def choose(
     periods = None if periods is None else checks.count("periods", periods, 1)
     replications = None if replications is None else checks.count("replications", replications, 1)
     if shocks is None:
+        if type(seed) is int and seed == 0 and (uses := _USES.get()) is not None:
+            uses.append(seed)
         return Shocks(*seeded(seed, periods or 80, Q, R, m), periods or 80, replications)
     array, columns = given(shocks, Q, len(R))
     samples, rows = (len(array) if array.ndim == 3 else None), array.shape[-2]
@@ -42,6 +48,17 @@ def choose(
             raise ValueError(f"{name} is {asked}, but shocks has shape {array.shape}")
     stack = array.reshape(-1, rows, len(columns))
     return Shocks(lambda first, last: stack[first:last], columns, rows, samples)
+
+
+@contextmanager
+def watch_for_default_seed() -> Iterator[list[int]]:
+    """A list that grows whenever `simulate` draws from its default seed."""
+    uses: list[int] = []
+    token = _USES.set(uses)
+    try:
+        yield uses
+    finally:
+        _USES.reset(token)
 
 
 def theta(n: int) -> int:

@@ -1,17 +1,34 @@
 """Check a sample and what is said of its first state, and return them in working form."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
+from . import checks, frames
 from .checks import Array
 from .linalg import block_diagonal
 from .state_space import StateSpace
 from .varying_gain import stationary
 
 
-def data(z: ArrayLike, m: int, shortest: int, missing: bool = False) -> Array:
+class Prior(NamedTuple):
+    """The first state is N(mean, S), but nothing is known of its first `diffuse` entries."""
+
+    mean: Array
+    S: Array
+    diffuse: int = 0
+
+
+def data(
+    z: ArrayLike, m: int, shortest: int, missing: bool = False, names: frames.Names = None
+) -> Array:
     """Samples (..., T, m) of at least `shortest` periods; with `missing`, NaN is allowed."""
+    if type(z) is not np.ndarray:
+        if frames.is_pandas(z):
+            z = frames.aligned(z, names)
+        elif isinstance(z, list | tuple) and z and getattr(z[0], "ndim", 0) == 2:
+            z = [frames.aligned(one, names) if frames.is_pandas(one) else one for one in z]
     try:
         array = checks.numbers("z", z, missing)
     except ValueError as error:
@@ -45,15 +62,17 @@ def with_first_error(x: Array, z: Array, C: Array, H: Array) -> Array:
     return np.concatenate([x + np.zeros_like(v[..., :1]), v], axis=-1)
 
 
-def prior(system: StateSpace, x0: Array, S0: ArrayLike) -> tuple[Array, Array]:
-    """The mean and covariance of the whole first state. What x0 leaves out is stationary."""
-    A, Q, n = system.A, system.Q, x0.shape[-1]
+def prior(system: StateSpace, x0: Array, S0: ArrayLike) -> Prior:
+    """The law of the whole first state. What x0 leaves out is stationary."""
+    A, Q, n, diffuse = system.A, system.Q, x0.shape[-1], 0
     if not isinstance(S0, str):
         S = checks.covariance_or_multiple("S0", S0, n)
     elif S0 == "stationary":
         S = stationary("A", A[:n, :n], Q[:n, :n])
+    elif S0 == "diffuse":
+        S, diffuse = Q[:n, :n], n  # beside a flat density any covariance will do: this sets a scale
     else:
-        raise ValueError(f"S0 must be a covariance or 'stationary', but is {S0!r}")
-    if n == len(A):
-        return x0, S
-    return x0 @ np.eye(n, len(A)), block_diagonal(S, stationary("D", A[n:, n:], Q[n:, n:]))
+        raise ValueError(f"S0 must be a covariance, 'stationary' or 'diffuse', but is {S0!r}")
+    if n < len(A):
+        x0, S = x0.dot(np.eye(n, len(A))), block_diagonal(S, stationary("D", A[n:, n:], Q[n:, n:]))
+    return Prior(x0, S, diffuse)

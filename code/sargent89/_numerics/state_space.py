@@ -67,6 +67,15 @@ def _state_sizes(system: StateSpace) -> Array:
     return np.where(d > 0, d, 1)
 
 
+def noise_sizes(system: StateSpace) -> Array:
+    """Roughly the standard deviation of each series, n periods after its n states were known."""
+    A, C, Q, R = system
+    variances = R.diagonal()
+    for _ in A:
+        variances, C = variances + (C * C).dot(Q.diagonal()), C.dot(A)
+    return np.sqrt(variances)
+
+
 def series_sizes(system: StateSpace) -> Array:
     size = np.abs(system.C) @ _state_sizes(system) + np.sqrt(system.R.diagonal())
     return np.where(size > 0, size, 1)

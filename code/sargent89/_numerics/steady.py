@@ -29,6 +29,11 @@ def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyStat
 
     The quick solvers are tried first. If their answers fail a check, Newton's method takes over.
     """
+    return quick(A, C, Q, R, W) or careful(A, C, Q, R, W)
+
+
+def quick(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyState | None:
+    """The steady state if it is well conditioned, and otherwise None."""
     system = A, C, Q, R, W
     with np.errstate(all="ignore"):
         try:
@@ -43,6 +48,12 @@ def steady_state(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyStat
                 return solution
         except np.linalg.LinAlgError:
             pass
+    return None
+
+
+def careful(A: Array, C: Array, Q: Array, R: Array, W: Array) -> SteadyState:
+    """The steady state by Newton's method, which says why if there is none."""
+    with np.errstate(all="ignore"):
         K, Z, root, units = riccati.newton(A, C, Q, R, W)
     U, sigma, _ = np.linalg.svd(root / units[:, None])
     rank = int(np.sum(sigma > NEGLIGIBLE))

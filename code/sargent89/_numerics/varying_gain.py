@@ -1,4 +1,4 @@
-"""The Kalman filter with a gain that varies: any first state, and gaps in the data."""
+"""The careful filter: a gain that varies, any first state, gaps, and singular innovations."""
 
 import math
 from typing import NamedTuple
@@ -7,11 +7,17 @@ import numpy as np
 
 from .blocked import run
 from .checks import Array
-from .linalg import MARGIN, factor, lyapunov_factor, narrow, radius
-from .state_space import StateSpace
+from .diffuse import Diffuse
+from .linalg import MARGIN, factor, narrow, radius
+from .state_space import StateSpace, noise_sizes
 
 SINGULAR = 1e-13  # a surprise this small, beside the largest uncertainty so far, is rounding
 SETTLED = 1e-15  # a relative change in the error covariance below this ends the recursion
+VAGUE = 1e9  # the most that a first standard deviation may exceed the noise in a series
+TOO_VAGUE = (
+    "S0 is so large beside the model's noise that rounding would swamp the observations. Use a "
+    'smaller S0, or S0="diffuse" for a first state about which nothing is known'
+)
 
 
 class Step(NamedTuple):
@@ -22,41 +28,69 @@ class Step(NamedTuple):
     null: Array  # combinations of the series that hold no surprise
     constant: float  # minus twice the log density of an innovation of zero
     Z: Array  # Z Z' is the covariance of the error in next period's state
+    turn: Array | None = None  # sorts the standard normals behind the errors: those revealed first
+    reveal: Array | None = None  # turns the innovation into a part of a diffuse first state
+    jump: Array | float = 0.0  # and into the revision of next period's state that follows
+
+
+class Sweep(NamedTuple):
+    """The filter's pass through some samples that share their gaps."""
+
+    surprises: Array  # (samples, T, m): independent standard normals, padded with zeros
+    constants: Array  # (T,): each period's `Step.constant`
+    x: Array  # (samples, n): the estimate of the state after the last period
+    S: Array  # the covariance of its error
+    diffuse: bool  # whether part of it is still diffuse
+
+    def log_densities(self) -> Array:
+        return -0.5 * (self.constants + np.einsum("sti,sti->st", self.surprises, self.surprises))
 
 
 def stationary(name: str, A: Array, Q: Array) -> Array:
     """The covariance of a stable state in the long run."""
-    if radius(A) > 1 - MARGIN:
+    roots = A.diagonal()
+    diagonal = np.count_nonzero(A) == np.count_nonzero(roots)
+    largest = max(map(abs, roots.tolist())) if diagonal else radius(A)
+    if largest > 1 - MARGIN:
         raise ValueError(
-            f"{name} has a root of modulus {radius(A):.6g}, so there is no stationary "
-            "distribution to start from: give S0 as a covariance that covers that state"
+            f"{name} has a root of modulus {largest:.6g}, so there is no stationary distribution "
+            'to start from: let x0 cover that state, and give S0 as a covariance or "diffuse"'
         )
-    Z = lyapunov_factor(A, factor(Q))
-    return Z @ Z.T
+    if diagonal:
+        return Q / (1 - roots * roots[:, None])
+    # Each pass doubles the number of terms in Q + A Q A' + ..., until the next is below rounding.
+    for _ in range(math.ceil(math.log2(len(A) - (20 + 2 * len(A)) / math.log(largest or 1e-9)))):
+        Q, A = Q + A.dot(Q).dot(A.T), A.dot(A)
+    return (Q + Q.T) / 2
 
 
-def log_densities(system: StateSpace, z: Array, x0: Array, S0: Array) -> Array:
+def log_densities(system: StateSpace, z: Array, x0: Array, S0: Array, diffuse: int = 0) -> Array:
     """Each period's log density given the past, when the first state is N(x0, S0).
 
     `z` is (..., T, m), with NaN for what was not observed. Samples with the same gaps share
-    their gains.
+    their gains. Nothing is known about the first `diffuse` entries of the state.
     """
     data = z.reshape(-1, *z.shape[-2:])
     starts = np.broadcast_to(x0, (*z.shape[:-2], len(S0))).reshape(-1, len(S0))
-    groups: dict[bytes, list[int]] = {}
-    for i, gaps in enumerate(np.isnan(data)):
-        groups.setdefault(gaps.tobytes(), []).append(i)
     result = np.empty(data.shape[:2])
     with np.errstate(all="ignore"):
-        for members in groups.values():
-            result[members] = _filter(system, data[members], starts[members], S0)
+        for group in by_gaps(data):
+            result[group] = sweep(system, data[group], starts[group], S0, diffuse).log_densities()
     if not np.isfinite(result).all():
         raise ValueError("z is too large for this model: the log likelihood overflows")
     return result.reshape(z.shape[:-1])
 
 
-def _filter(system: StateSpace, z: Array, x: Array, S0: Array) -> Array:
-    """Filter samples (samples, T, m) that share their gaps.
+def by_gaps(z: Array) -> list[list[int]]:
+    """The positions of the samples in z, grouped by their pattern of gaps."""
+    groups: dict[bytes, list[int]] = {}
+    for i, gaps in enumerate(np.isnan(z).reshape(-1, *z.shape[-2:])):
+        groups.setdefault(gaps.tobytes(), []).append(i)
+    return list(groups.values())
+
+
+def sweep(system: StateSpace, z: Array, x: Array, S0: Array, diffuse: int = 0) -> Sweep:
+    """Filter samples (samples, T, m) that have the gaps of the first.
 
     The covariance is carried as a square root, so that a vague first state does not swamp a
     tiny error. Once it settles, the gain is reused until the pattern of gaps next changes.
@@ -65,42 +99,76 @@ def _filter(system: StateSpace, z: Array, x: Array, S0: Array) -> Array:
     e, w, Z = factor(system.Q), factor(system.R), factor(S0)
     seen, T = ~np.isnan(z[0]), z.shape[1]
     changes = np.flatnonzero((seen[1:] != seen[:-1]).any(axis=1)) + 1
-    result, S, largest = np.empty(z.shape[:2]), S0, S0.diagonal()
+    surprises, constants, S, largest = np.zeros(z.shape), np.empty(T), S0, S0.diagonal()
+    floors, unknown = check_scale(system, S0), Diffuse(system, diffuse)
     for first, last in zip([0, *changes], [*changes, T], strict=True):
-        rows, noise, data = C[seen[first]], w[seen[first]], z[:, first:last, seen[first]]
+        series = seen[first]
+        rows, noise, floor, data = C[series], w[series], floors[series], z[:, first:last, series]
         for t in range(last - first):
-            step = _step(A, rows, e, noise, Z, largest)
-            Z, previous, S = step.Z, S, step.Z.dot(step.Z.T)
+            step = regress(A, rows, e, noise, Z, largest, floor, unknown)
+            Z, previous, S = narrow(step.Z, 2 * len(A) + 8), S, step.Z.dot(step.Z.T)
             largest = np.maximum(largest, S.diagonal())
-            if not np.isfinite(largest).all():
-                raise ValueError("the state's variance overflows: an explosive root goes unseen")
-            settled = t % 4 == 3 and _same(S, previous)
+            if step.reveal is not None:
+                unknown.advance()
+            settled = t % 4 == 3 and step.reveal is None and _same(S, previous)
             block = data[:, t:] if settled else data[:, t : t + 1]
-            surprises, x = _advance(A, rows, step, block, x)
-            if len(step.null):
-                check_identities(surprises @ step.null.T, step.null, block, first + t)
-            squares = (surprises.dot(step.whitener.T) ** 2).sum(axis=-1)
-            result[:, first + t : first + t + block.shape[1]] = -0.5 * (step.constant + squares)
+            innovations, x = advance(A, rows, step, block, x, first + t)
+            periods = slice(first + t, first + t + block.shape[1])
+            surprises[:, periods, : len(step.whitener)] = innovations.dot(step.whitener.T)
+            constants[periods] = step.constant
             if settled:
                 break
-    return result
+    return Sweep(surprises, constants, x, S, bool(unknown))
 
 
-def _step(A: Array, C: Array, e: Array, w: Array, Z: Array, largest: Array) -> Step:
+def check_scale(system: StateSpace, S0: Array) -> Array:
+    """Refuse an S0 that would swamp the data. Returns the least surprise that must be kept."""
+    noise, rows = noise_sizes(system), system.C
+    for _ in system.A:
+        if ((rows * rows).dot(S0.diagonal()) > (VAGUE * noise) ** 2)[noise > 0].any():
+            raise ValueError(TOO_VAGUE)
+        rows = rows.dot(system.A)
+    return np.where(noise > 0, noise / VAGUE, np.inf)
+
+
+def regress(
+    A: Array, C: Array, e: Array, w: Array, Z: Array, largest: Array, floor: Array, diffuse: Diffuse
+) -> Step:
     """One step of (A1)-(A2), as a regression of the state's error on the innovation."""
     root = np.concatenate([C.dot(Z), w], axis=1)
     ahead = np.concatenate([A.dot(Z), np.zeros((len(A), w.shape[1]))], axis=1)
     units = np.sqrt((w * w).sum(axis=1) + (C * C).dot(largest))
+    if not math.isfinite(largest.sum() + units.sum()):
+        raise ValueError("the state's variance overflows: an explosive root goes unseen")
     units[units == 0] = 1
-    U, sigma, Vt = np.linalg.svd(root / units[:, None])
-    rank = np.count_nonzero(sigma > SINGULAR)
-    sizes = units
-    if rank < len(C):
-        sizes = np.linalg.svd(U[:, :rank] * units[:, None], compute_uv=False)
-    constant = rank * math.log(2 * math.pi) + 2 * float(np.log(sigma[:rank] * sizes).sum())
-    turned, U = ahead.dot(Vt.T), U.T / units
-    Z = narrow(np.concatenate([turned[:, rank:], e], axis=1), 2 * len(A) + 8)
-    return Step(U[:rank] / sigma[:rank, None], turned[:, :rank], U[rank:], constant, Z)
+    reveal, span = None, None
+    jump: Array | float = 0.0
+    if diffuse:  # some combinations of the series go to reveal it, and the others are as usual
+        reveal, free, loadings = diffuse.look(C, units)
+        jump = A @ diffuse.reach @ reveal
+        ahead = ahead - jump @ root
+        U, sigma, Vt = np.linalg.svd(free @ root)
+        rank, rows = np.count_nonzero(sigma > SINGULAR), U.T @ free
+        span = np.hstack([loadings, root @ Vt[:rank].T])
+    else:
+        U, sigma, Vt = np.linalg.svd(root / units[:, None])
+        rank, rows = np.count_nonzero(sigma > SINGULAR), U.T / units
+        span = root.dot(Vt[:rank].T) if rank < len(C) else None
+    if rank < len(sigma) and sigma[rank] > abs(rows[rank]).dot(np.minimum(floor, units)):
+        raise ValueError(TOO_VAGUE)
+    if span is None:
+        constant = rank * math.log(2 * math.pi) + 2 * float(np.log(sigma * units).sum())
+    else:
+        constant = span.shape[1] * math.log(2 * math.pi) + 2 * _log_volume(span)
+    turned = ahead.dot(Vt.T)
+    Z, whitener = np.concatenate([turned[:, rank:], e], axis=1), rows[:rank] / sigma[:rank, None]
+    return Step(whitener, turned[:, :rank], rows[rank:], constant, Z, Vt, reveal, jump)
+
+
+def _log_volume(span: Array) -> float:
+    """Of the solid whose edges are the columns of `span`."""
+    order = np.argsort(-abs(span).sum(axis=1))  # Householder's method wants large rows first
+    return float(np.log(abs(np.diagonal(np.linalg.qr(span[order], mode="r")))).sum())
 
 
 def _same(S: Array, previous: Array) -> bool:
@@ -108,15 +176,16 @@ def _same(S: Array, previous: Array) -> bool:
     return bool((abs(S - previous) <= SETTLED * scale * scale[:, None]).all())
 
 
-def _advance(A: Array, C: Array, step: Step, z: Array, x: Array) -> tuple[Array, Array]:
+def advance(A: Array, C: Array, step: Step, z: Array, x: Array, first: int) -> tuple[Array, Array]:
     """The innovations in some periods that share a gain, and the state estimate after them."""
-    K, (m, n) = step.gain.dot(step.whitener), C.shape
-    if z.shape[1] == 1:
-        surprise = z[:, 0] - x.dot(C.T)
-        return surprise[:, None], x.dot(A.T) + surprise.dot(K.T)
-    states = run(A - K @ C, K, np.eye(n), np.zeros((n, m)), z, x)
-    surprises = z - states @ C.T
-    return surprises, states[:, -1] @ A.T + surprises[:, -1] @ K.T
+    K, (m, n) = step.gain.dot(step.whitener) + step.jump, C.shape
+    states = x[:, None]
+    if z.shape[1] > 1:
+        states = run(A - K @ C, K, np.eye(n), np.zeros((n, m)), z, x)
+    innovations = z - states @ C.T
+    if len(step.null):
+        check_identities(innovations @ step.null.T, step.null, z, first)
+    return innovations, states[:, -1].dot(A.T) + innovations[:, -1].dot(K.T)
 
 
 def check_identities(gaps: Array, null: Array, z: Array, first: int = 0) -> None:

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import checks
+from .._numerics import alerts, checks, draws
 from .._numerics.checks import Array
 from ..notebook import progress
 
 Experiment = Callable[[np.random.Generator], Any]
+Result = tuple[Array, str]  # and any sign that its random numbers were not its own
 
 IN_FLIGHT = 256  # chunks handed to an executor and not yet collected
 
@@ -40,6 +41,9 @@ def monte_carlo(
             A process pool needs an experiment that can be imported from a module.
         chunk: replications in each task. The default is a hundredth of them, up to 1,000.
         label: the name on the progress bar, or None for no bar.
+
+    Warns:
+        ModelWarning: the replications repeat, as when `simulate` is left with its default seed.
     """
     if not callable(experiment):
         raise ValueError(f"experiment must be a function of a generator, but is {experiment!r}")
@@ -49,9 +53,11 @@ def monte_carlo(
     size = min(-(-total // 100), 1000) if chunk is None else checks.count("chunk", chunk, 1)
     entropy = checks.generator(seed).integers(2**32, size=4, dtype=np.uint32).tolist()
     task = partial(_replicate, experiment, entropy)
-    results = np.empty(0)
+    results, repeats = np.empty(0), 0
     with closing(_in_order(task, total, size, executor)) as values:
-        for i, value in enumerate(values if label is None else progress(values, label, total)):
+        for i, (value, stale) in enumerate(
+            values if label is None else progress(values, label, total)
+        ):
             if i == 0:
                 checks.fits_in_memory(f"keeping {total:,} results", total * value.size)
                 results = np.empty((total, *value.shape))
@@ -61,18 +67,27 @@ def monte_carlo(
                     f"in replication 0 and {value.shape} in replication {i}"
                 )
             results[i] = value
+            repeats += stale == "default seed" or stale == "unused" and (value == results[0]).all()
+    if repeats == total > 1:
+        alerts.warn(
+            "Every replication uses the same random numbers. The experiment must draw from the "
+            "generator that it is given, as in simulate(..., seed=rng)"
+        )
     return results
 
 
-def _replicate(experiment: Experiment, entropy: list[int], first: int, last: int) -> list[Array]:
+def _replicate(experiment: Experiment, entropy: list[int], first: int, last: int) -> list[Result]:
     values = []
     for i in range(first, last):
         try:
-            value = experiment(
-                np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[i]))
-            )
+            rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[i]))
+            before = rng.bit_generator.state
+            with draws.watch_for_default_seed() as uses:
+                value = experiment(rng)
+            stale = "default seed" if uses else "unused" * (rng.bit_generator.state == before)
             # A copy, since a view would keep the whole of the replication's data alive.
-            values.append(checks.numbers("the experiment's result", value, missing=True).copy())
+            value = checks.numbers("the experiment's result", value, missing=True).copy()
+            values.append((value, stale))
         except Exception as error:
             error.add_note(f"This happened in replication {i}.")
             raise
@@ -80,10 +95,10 @@ def _replicate(experiment: Experiment, entropy: list[int], first: int, last: int
 
 
 def _in_order(
-    task: Callable[[int, int], list[Array]], total: int, size: int, executor: Executor | None
-) -> Generator[Array, None, None]:
+    task: Callable[[int, int], list[Result]], total: int, size: int, executor: Executor | None
+) -> Generator[Result, None, None]:
     """Each replication's result in turn. Work not yet begun is cancelled on the way out."""
-    pending: deque[Future[list[Array]]] = deque()
+    pending: deque[Future[list[Result]]] = deque()
     try:
         for first in range(0, total, size):
             last = min(first + size, total)

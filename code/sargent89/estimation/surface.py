@@ -1,12 +1,13 @@
 """A log likelihood as a surface: climb it, and measure its slope and curvature."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics.checks import Array
+from .._numerics.checks import Array, Mask
 
 NUDGE = 1e-5  # how far a finite difference moves the vector of log densities
 FLAT = 1e-4  # a singular value of the scaled scores below this counts as zero
@@ -28,14 +29,18 @@ class Shape(NamedTuple):
 
 
 class Surface:
-    """The function `terms`, which gives a log density per period, inside a box."""
+    """A log density per period, `terms`, and their sum, `total`, inside a box."""
 
     def __init__(
-        self, terms: Callable[[Array], Array], start: Array, low: Array, high: Array
+        self,
+        terms: Callable[[Array], Array],
+        total: Callable[[Array], float],
+        start: Array,
+        low: Array,
+        high: Array,
     ) -> None:
-        # The stages of a search keep returning to the same point.
-        self.terms = lru_cache(8)(lambda key: terms(np.frombuffer(key)).copy())
-        self.shape = self.terms(start.tobytes()).shape
+        self._remember(terms, total)
+        self.start, self.shape = start, self.terms(start.tobytes()).shape
         room = np.minimum(start - low, high - start)
         self.bounded = np.isfinite(room)
         size = np.where(self.bounded & (room > 0), room, np.abs(start))
@@ -44,8 +49,36 @@ class Surface:
         self.low, self.high = low + 1e-8 * self.size, high - 1e-8 * self.size
         self.steps = 1e-6 * self.size
 
+    def _remember(self, terms: Callable[[Array], Array], total: Callable[[Array], float]) -> None:
+        """The stages of a search keep returning to the same point."""
+        self.terms = lru_cache(4)(lambda key: terms(np.frombuffer(key)).copy())
+        self.total = lru_cache(64)(lambda key: total(np.frombuffer(key)))
+
+    def section(self, x: Array, moving: Mask) -> "Surface":
+        """The surface in some of the parameters, with the others held at x."""
+
+        def whole(y: Array) -> bytes:
+            point = x.copy()
+            point[moving] = y
+            return point.tobytes()
+
+        part = copy(self)
+        part._remember(lambda y: self.terms(whole(y)), lambda y: self.total(whole(y)))
+        for name in "start", "bounded", "size", "low", "high", "steps":
+            setattr(part, name, getattr(self, name)[moving])
+        return part
+
+    def height(self, x: Array) -> float:
+        """The log likelihood; minus infinity where there is no model, or it rules out the data."""
+        if ((self.low <= x) & (x <= self.high)).all():
+            try:
+                return self.total(x.tobytes())
+            except (ValueError, ArithmeticError):
+                pass
+        return -np.inf
+
     def __call__(self, x: Array) -> Array:
-        """The log densities; minus infinity where there is no model, or it rules out the data."""
+        """The log densities that add up to `height`."""
         if ((self.low <= x) & (x <= self.high)).all():
             try:
                 return self.terms(x.tobytes())
@@ -94,12 +127,12 @@ class Surface:
 
         units = self.scores(x)[1]
         units = np.where(self.bounded, np.minimum(units, np.maximum(self.size, abs(x))), units)
-        base, best, gain = self(x), x, 0.0
+        base, best, gain = self.height(x), x, 0.0
 
         def loss(y: Array) -> float:
             nonlocal best, gain
             point = x + y * units if method in NO_BOUNDS else self.clip(x + y * units)
-            value = float((self(point) - base).sum())
+            value = self.height(point) - base
             if value > gain:
                 best, gain = point, value
             # A cliff would make the line search give up, so a steep fall is softened.
@@ -122,7 +155,7 @@ class Surface:
         The slope at a standard deviation of zero is zero whether or not that is a peak, so
         points further in are tried as well.
         """
-        x, height = x.copy(), self(x).sum()
+        x, height = x.copy(), self.height(x)
         for i in np.flatnonzero(self.bounded):
             lower = x[i] - self.low[i] < self.high[i] - x[i]
             bound, inward = (self.low[i], 1) if lower else (self.high[i], -1)
@@ -131,7 +164,7 @@ class Surface:
             for distance in 0, 1e-4, 1e-3, 0.01, 0.1, 0.5:
                 trial = x.copy()
                 trial[i] = bound + inward * distance * self.size[i]
-                value = self(trial).sum()
+                value = self.height(trial)
                 if value > height + (1e-6 if distance else -1e-7):
                     x, height = trial, value
         return x
@@ -139,8 +172,7 @@ class Surface:
     def examine(self, x: Array) -> Shape:
         """What is identified at x, the curvature there, and how far off the peak is."""
         scores, units = self.scores(x)
-        _, sigma, Vt = np.linalg.svd(np.linalg.qr(scores, mode="r"))
-        ridges = Vt[np.count_nonzero(sigma > FLAT) :].T
+        ridges = _ridges(scores)
         movable = ~self.on_bound(x) & scores.any(axis=0)
         U, sigma, Vt = np.linalg.svd(scores * movable, full_matrices=False)
         directions = Vt[sigma > FLAT].T * movable[:, None]
@@ -166,7 +198,7 @@ class Surface:
         h, bends = np.reshape([self._probe(x, here, move) for move in moves.T], (-1, 2)).T
         result, steps = np.diag(bends), (moves * h).T
         for i, j in zip(*np.tril_indices(len(h), -1), strict=True):
-            both = self._bend(x, here, steps[i] + steps[j])
+            both = self._bend(x, steps[i] + steps[j])
             result[i, j] = result[j, i] = (both - bends[i] - bends[j]) / 2
         return result / h / h[:, None]
 
@@ -176,23 +208,46 @@ class Surface:
         longest = min(1, 0.02 * (room[move != 0] / abs(move[move != 0])).min())
         h, wanted = min(0.01, longest), 1e-4 * max(1, abs(here).mean() / 10)
         for _ in range(6):
-            bend = self._bend(x, here, h * move)
+            bend = self._bend(x, h * move)
             if abs(bend) < 100 * wanted and (abs(bend) > wanted / 100 or h == longest):
                 return h, bend
             h = min(longest, h * np.clip(np.sqrt(wanted / np.abs(bend)), 0.01, 100))
         return h, np.nan
 
-    def _bend(self, x: Array, here: Array, step: Array) -> float:
-        return float((2 * here - self(x + step) - self(x - step)).sum())
+    def _bend(self, x: Array, step: Array) -> float:
+        return 2 * self.height(x) - self.height(x + step) - self.height(x - step)
+
+    def turning_points(self, x: Array, shape: Shape) -> tuple[Array, Mask]:
+        """The ridges that remain when bends count as well as slopes, and where only bends do.
+
+        A standard deviation of zero has no slope in any period. It is identified all the same,
+        if the likelihood falls away from it in a way that no other parameter can undo.
+        """
+        scores, here = shape.scores.copy(), self(x)
+        for i in np.flatnonzero(~scores.any(axis=0) & ~self.on_bound(x)):
+            for h in self.size[i] * np.logspace(-6, 2, 17):
+                step = h * np.eye(len(x))[i]
+                sides = np.array([self(x + step), self(x - step)]) - here
+                if np.linalg.norm(sides) > 1e-3:
+                    if np.isfinite(sides).all() and (sides.sum(axis=1) < 0).all():
+                        scores[:, i] = sides.sum(axis=0) / np.linalg.norm(sides.sum(axis=0))
+                    break
+        turning = np.asarray(scores.any(axis=0) & ~shape.scores.any(axis=0))
+        return (_ridges(scores) if turning.any() else shape.ridges), turning
 
     def advance(self, x: Array, step: Array) -> Array:
         """The longest of step, step / 2, ... that leads uphill."""
-        height = self(x).sum()
+        height = self.height(x)
         for k in range(12):
             trial = self.clip(x + step / 2**k)
-            if self(trial).sum() > height:
+            if self.height(trial) > height:
                 return trial
         return x
+
+
+def _ridges(scores: Array) -> Array:
+    _, sigma, Vt = np.linalg.svd(np.linalg.qr(scores, mode="r"))
+    return Vt[np.count_nonzero(sigma > FLAT) :].T
 
 
 def _tangled(curvature: Array) -> bool:

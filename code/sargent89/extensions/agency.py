@@ -44,7 +44,7 @@ class AgencyFilter:
         `x0` is the agency's estimate of the state in period 0. Without it, the filter starts
         as though all earlier data had been zero.
         """
-        data = samples.data(z, len(self.model.agency.C), shortest=1)
+        data = samples.data(z, len(self.model.agency.C), 1, names=self.model.agency.names)
         start = np.zeros(len(self.F))
         if x0 is not None:
             start = self.start(samples.first_state(x0, data, len(self.model.A)), data[..., 0, :])
@@ -65,7 +65,7 @@ class MistakenAgency(Model):
     reports with that model's G and R2. The state is ``(x, v, p)``, with p that of `AgencyFilter`.
     All the methods of `Model2` apply. If the believed economy has as many states as the true
     one, the `x0` of `loglike` may hold x alone: the errors then start at zero, and the agency at
-    the truth.
+    the truth. The exact likelihood and `smooth` need all of the state.
 
     Attributes:
         filter: the `AgencyFilter` that turns collected data into reports.
@@ -80,7 +80,8 @@ class MistakenAgency(Model):
                 f"believed must be a model of the economy's {len(C)} series, but has "
                 f"{len(believed.economy.C)}"
             )
-        self.economy, self.errors, self.believed = economy, errors, believed
+        self.economy, self.errors = economy._snapshot(), errors._snapshot()
+        self.believed, self.names = believed, believed.names
         self.filter = h = AgencyFilter(believed)
         transition = block_diagonal(A, h.F)
         transition[len(A) :, : len(A)] = h.B @ C
@@ -93,13 +94,15 @@ class MistakenAgency(Model):
         """The reports, with the state ``(x, v, p)``."""
         return StateSpace(self.A, self.C, self._Q, self.believed.R2)
 
-    def exact_log_densities(self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike) -> Array:
+    def _prepare_exact(
+        self, z: ArrayLike, x0: ArrayLike, S0: ArrayLike
+    ) -> tuple[StateSpace, Array, samples.Prior]:
         """As for any model, but x0 and S0 must describe all of ``(x, v, p)``: p depends on x."""
-        samples.first_state(x0, samples.data(z, len(self.C), shortest=1, missing=True), len(self.A))
-        return super().exact_log_densities(z, x0, S0)
+        samples.first_state(x0, samples.data(z, len(self.C), 1, True, self.names), len(self.A))
+        return super()._prepare_exact(z, x0, S0)
 
     def _prepare(self, z: ArrayLike, x0: ArrayLike) -> tuple[Array, Array]:
-        data, n = samples.data(z, len(self.C), shortest=1), len(self.economy.A)
+        data, n = samples.data(z, len(self.C), 1, names=self.names), len(self.economy.A)
         sizes = (n, len(self.A)) if n == len(self.believed.A) else (len(self.A),)
         x = samples.first_state(x0, data, *sizes)
         if x.shape[-1] == len(self.A):

@@ -1,0 +1,81 @@
+"""Tests of the two assumptions that are easiest to make unawares: the first state, and no mean.
+
+Under the model the standardised innovations are independent standard normals. A wrong first state
+or an omitted mean adds a known pattern to them, so each test is a regression on that pattern.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._numerics import alerts, varying_gain
+from .._numerics.checks import Array
+from .._numerics.linalg import radius
+from ..models import Model
+
+RARE = 1e-6  # how seldom a true assumption may draw a warning
+
+
+def review(
+    model: Model, z: Array, x0: Any, S0: Any, gain_from_mean: Callable[[], float] | None
+) -> None:
+    """Warn of what the data reject. `gain_from_mean` fits a mean, and is None if there is one."""
+    from scipy.special import chdtri
+
+    x0, m = np.atleast_1d(np.asarray(x0, dtype=float)), z.shape[1]
+    n, blank = len(x0), 0 * z
+    data = np.array([z, *[blank] * n, *(blank + row for row in np.eye(m))])
+    try:
+        e = _surprises(model, data, np.vstack([x0, np.eye(n), np.zeros((m, n))]), S0)
+    except ValueError:  # the patterns break a singular model's identities, and so would the data
+        return
+    diffuse = isinstance(S0, str) and S0 == "diffuse"
+    wrong_start = not diffuse and _p_value(e[0], e[1 : n + 1]) < RARE
+    stable = radius(model.economy.A) < 1 - 1e-10
+
+    # A root near one can mimic a mean, so the test has to let the parameters move. That takes a
+    # second search, which is run only if there is some sign of a mean.
+    seen = np.ma.masked_invalid(z)
+    offset = float(np.ma.filled(np.ma.max(abs(seen.mean(axis=0)) / seen.std(axis=0)), np.inf))
+    if stable:
+        suspect = offset > 1 or offset > 0.1 and _p_value(e[0], e[n + 1 :]) < 0.05
+    else:
+        suspect = offset > 0.1 and not wrong_start and _p_value(e[0], e[n + 1 :]) < 1e-4
+    if gain_from_mean and suspect and 2 * (gain := gain_from_mean()) > chdtri(m, 10 * RARE):
+        alerts.warn(
+            f"The data reject a mean of zero: a constant for each series raises the log likelihood "
+            f'by {gain:.1f}, so these estimates are biased. Pass mean="constant" or mean="trend", '
+            "or mean=0 to insist"
+        )
+    elif wrong_start:
+        alerts.warn(
+            "The first observations reject the first state x0, so these estimates are biased. "
+            'Give a better x0, or say how little is known of it: S0="diffuse", or a wide S0'
+        )
+
+
+def _surprises(model: Model, z: Array, x0: Array, S0: Any) -> Array:
+    with np.errstate(all="ignore"), alerts.quiet():
+        if S0 is None:
+            return model.innovations(z, x0) @ model.steady.whitener.T
+        system, data, prior = model._prepare_exact(z, x0, S0)
+        return varying_gain.sweep(system, data, *prior).surprises
+
+
+def _p_value(e: Array, patterns: Array) -> float:
+    """The F test of the patterns, made cautious where e is not white, as in a wrong model."""
+    from scipy.special import fdtrc
+
+    X = patterns.reshape(len(patterns), -1).T
+    lengths = np.linalg.norm(X, axis=0)
+    weights, _, rank, _ = np.linalg.lstsq(X / np.where(lengths > 0, lengths, 1), e.ravel(), 1e-8)
+    explained = (X / np.where(lengths > 0, lengths, 1)) @ weights
+    rest, spare = e - explained.reshape(e.shape), np.count_nonzero(e) - rank
+    if rank == 0 or spare < 1 or not rest.any():
+        return 1.0
+    counts = np.maximum(np.count_nonzero(e, axis=0) - rank / e.shape[1], 1)
+    scaled = rest / np.sqrt(counts)
+    rho = max(float(np.vdot(rest[1:], rest[:-1]) / np.vdot(rest, rest)), 0)
+    variance = np.linalg.eigvalsh(scaled.T @ scaled)[-1] * (1 + rho) / (1 - rho)
+    return float(fdtrc(rank, spare, explained @ explained / rank / variance))

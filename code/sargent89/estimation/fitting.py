@@ -1,0 +1,201 @@
+"""Fit a model of the economy and its agency to one sample."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._numerics import alerts, checks, frames, samples
+from .._numerics.checks import Array
+from .._numerics.smoother import Smoothed, reports_the_series
+from ..models import Model
+from . import diagnostics, means
+from .results import ConvergenceError, Fit
+from .search import Starts, maximise, named_values, starting_points
+
+Values = Mapping[str, float]
+
+
+def estimate(
+    build: Callable[..., Model],
+    z: ArrayLike,
+    x0: ArrayLike | Callable[..., ArrayLike],
+    start: Starts,
+    *,
+    S0: ArrayLike | Callable[..., ArrayLike] | None = None,
+    mean: ArrayLike | Callable[..., ArrayLike] | None = None,
+    **settings: Any,
+) -> Fit:
+    """Maximise ``build(**params).loglike(z - mean, x0)``.
+
+    Args:
+        build: any map from named parameters to a `Model1` or a `Model2`.
+        z: one sample, as for `Model.loglike`.
+        x0: the estimate of the first state, or a function of the parameters that gives it.
+        start: where the search begins, by name, or a list of such starts.
+        S0: the covariance of the first state, ``"stationary"``, ``"diffuse"``, or a function of
+            the parameters. With it the search maximises `Model.exact_loglike`, and z may have gaps.
+        mean: ``"constant"`` estimates a mean for each series, named ``mean_`` and its label or
+            position. ``"trend"`` adds a slope, ``trend_``, from zero in the first row. An array,
+            (m,) or (T, m), is a known mean. A function of the parameters may give such an array,
+            and then each function is passed only the parameters that it names. The default is zero.
+        settings: `bounds`, `fixed` and the other arguments of `maximise`.
+
+    Warns:
+        ModelWarning: the data reject x0, or the default mean.
+    """
+    starts, fixed = starting_points(start), settings.get("fixed")
+    first = starts[0] | named_values("fixed", {} if fixed is None else fixed)
+    problem = Problem(build, z, x0, S0, mean, first)
+    if clash := [name for name in problem.added if name in starts[0]]:
+        raise ValueError(f"start names {clash[0]!r}, which mean={mean!r} adds by itself")
+    try:
+        fit = problem.label(problem.search(starts, settings))
+    except ConvergenceError as failure:
+        failure.fit = problem.label(failure.fit)
+        raise
+
+    def gain_from_mean() -> float:
+        again = [starts[0], {name: fit.params[name] for name in starts[0]}]
+        with alerts.quiet():
+            try:
+                wider = Problem(build, z, x0, S0, "constant", first, prefix="_")
+                return wider.search(again, settings | {"strict": False}).loglike - fit.loglike
+            except ValueError:  # a series with no observations has no mean
+                return 0.0
+
+    if fit.converged and not alerts.QUIET.get():
+        diagnostics.review(*problem.at(fit._values), gain_from_mean if mean is None else None)
+    return fit
+
+
+class Problem:
+    """The arguments of `estimate`, checked once, as functions of the parameters' values."""
+
+    def __init__(
+        self, build: Any, z: Any, x0: Any, S0: Any, mean: Any, first: Values, prefix: str = ""
+    ) -> None:
+        self.build, self.x0, self.S0, self.mean = build, x0, S0, mean
+        if callable(mean):
+            self._deal_out(first)
+        self.added: dict[str, float] = {}
+        own = [name for name in first if isinstance(mean, str) and _is_coefficient(name, build)]
+        try:
+            model = self.model({name: first[name] for name in first if name not in own})
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"the likelihood cannot be evaluated at start: {error}") from error
+        self.data = samples.data(z, len(model.C), 1, S0 is not None, model.names).copy()
+        if self.data.ndim > 2:
+            raise ValueError(f"estimate is for one sample, but z has shape {self.data.shape}")
+        self.z: Any = frames.aligned(z, model.names).copy() if frames.is_pandas(z) else self.data
+        if isinstance(mean, str):
+            labels = frames.columns_of(self.z) if frames.is_pandas(z) else []
+            if len(set(map(str, labels))) < len(model.C):
+                labels = list(model.names or range(len(model.C)))
+            added = means.starting_values(mean, self.data, labels)
+            self.added = {prefix + name: value for name, value in added.items()}
+        elif not callable(mean):
+            self.mean = means.checked(0 if mean is None else mean, self.z, self.data.shape).copy()
+
+    def _deal_out(self, names: Collection[str]) -> None:
+        """Have each function take only the parameters that it names."""
+        used: set[str] = set()
+        for role in "build", "x0", "S0", "mean":
+            if callable(function := getattr(self, role)):
+                wanted = [name for name in names if _takes(function, name)]
+                used.update(wanted)
+                setattr(self, role, lambda *, _f=function, _w=wanted, **p: _f(**_only(p, _w)))
+        for name in set(names) - used:
+            raise ValueError(f"no function takes the parameter {name!r}")
+
+    def params(self, values: Values) -> dict[str, float]:
+        return {name: value for name, value in values.items() if name not in self.added}
+
+    def model(self, values: Values) -> Model:
+        model = self.build(**self.params(values))
+        if not isinstance(model, Model):
+            raise ValueError(f"build must return a model, but gave a {type(model).__name__}")
+        return model
+
+    def level(self, values: Values, ahead: int = 0) -> Array:
+        """The mean, in a shape that broadcasts against the data."""
+        T, m = self.data.shape
+        if self.added:
+            return means.polynomial([values[name] for name in self.added], T + ahead, m)
+        if callable(self.mean):
+            return means.checked(self.mean(**values), self.z, (T, m))
+        return self.mean
+
+    def at(self, values: Values) -> tuple[Model, Array, Any, Any]:
+        """The model, the data less their mean, x0 and S0."""
+        x0, S0 = (f(**self.params(values)) if callable(f) else f for f in (self.x0, self.S0))
+        return self.model(values), self.data - self.level(values), x0, S0
+
+    def terms(self, /, **values: float) -> Array:
+        model, z, x0, S0 = self.at(values)
+        return model.log_densities(z, x0) if S0 is None else model.exact_log_densities(z, x0, S0)
+
+    def total(self, /, **values: float) -> float:
+        model, z, x0, S0 = self.at(values)
+        return float(model.loglike(z, x0) if S0 is None else model.exact_loglike(z, x0, S0))
+
+    def search(self, starts: list[dict[str, float]], settings: Mapping[str, Any]) -> Fit:
+        starts = [start | self.added for start in starts]
+        return maximise(self.terms, starts, total=self.total, **settings)
+
+    def label(self, fit: Fit) -> Fit:
+        """The fit, with this problem attached, and the mean's coefficients out of `params`."""
+        empty = int(np.isnan(self.data).all(axis=1).sum())
+        return replace(
+            fit,
+            params=self.params(fit.params),
+            nobs=max(fit.nobs - empty, 1),
+            _problem=self,
+            _searches=tuple(map(self.label, fit._searches)),
+        )
+
+    def labelled_mean(self, values: Values) -> Any:
+        return self._like_z(self.level(values) + np.zeros(self.data.shape))
+
+    def smooth(self, values: Values, ahead: int) -> Smoothed:
+        model, z, x0, S0 = self.at(values)
+        if S0 is None:
+            raise ValueError("smoothing needs the law of the first state: give estimate an S0")
+        level = self.level(values, checks.count("ahead", ahead))
+        if level.any() and not reports_the_series(model):
+            raise ValueError(
+                "the reports are not the economy's own series, so their mean is not that of the "
+                "true ones: use fit.model.smooth(z - fit.mean, x0, S0)"
+            )
+        if level.ndim == 2 and len(level) not in (1, len(z) + ahead):
+            raise ValueError(
+                "the mean ends with the data: use fit.model.smooth(z - fit.mean, x0, S0, ahead), "
+                "and add the future mean"
+            )
+        best = model.smooth(self._like_z(z), x0, S0, ahead)
+        if not level.any():
+            return best
+        return best._replace(true=best.true + np.broadcast_to(level, best.true.shape))
+
+    def _like_z(self, values: Array) -> Any:
+        if not frames.is_pandas(self.z):
+            return values
+        return frames.labelled(values, self.z.index, frames.columns_of(self.z))
+
+
+def _only(values: Values, names: list[str]) -> dict[str, float]:
+    return {name: values[name] for name in names}
+
+
+def _takes(function: Callable[..., Any], name: str) -> bool:
+    parameters = inspect.signature(function).parameters
+    return name in parameters or any(p.kind == p.VAR_KEYWORD for p in parameters.values())
+
+
+def _is_coefficient(name: str, build: Callable[..., Any]) -> bool:
+    """Whether `fixed` means by this name a coefficient of the mean."""
+    own = inspect.signature(build).parameters if callable(build) else ()
+    return name.startswith(("mean_", "trend_")) and name not in own

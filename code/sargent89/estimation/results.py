@@ -1,0 +1,302 @@
+"""What a search found, with standard errors only where they mean something."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._numerics import alerts, checks
+from .._numerics.checks import Array, Mask
+from .._numerics.smoother import Smoothed
+from ..models import Model
+from ..notebook import Html, table
+from . import profiles
+from .surface import Surface
+
+if TYPE_CHECKING:
+    from .fitting import Problem
+
+LOADING = 1e-3  # a quantity that moves more than this along a flat ridge is not identified
+SAME = 0.01  # searches that end closer than this in height have reached the same peak
+
+
+class ConvergenceError(ValueError):
+    """The search ended at a point that is not a maximum. `fit` holds that point."""
+
+    fit: "Fit"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One estimated quantity.
+
+    Attributes:
+        value: the estimate.
+        standard_error: None unless `status` is ``"ok"``.
+        status: ``"ok"``, ``"fixed"``, ``"on a bound"``, ``"at a turning point"`` (the model is
+            the same on either side, as at a standard deviation of zero), ``"not identified"``,
+            ``"weakly identified"`` (the standard error exceeds half the range that the bounds
+            allow) or ``"not converged"``.
+        quadratic: false for a parameter whose log likelihood is far from the parabola that its
+            standard error implies. Then `interval` warns, and `Fit.interval` gives a better one.
+    """
+
+    value: float
+    standard_error: float | None
+    status: str
+    quadratic: bool = field(default=True, compare=False, repr=False)
+
+    def interval(self, level: float = 0.95) -> tuple[float, float] | None:
+        """The Wald confidence interval, or None if there is no standard error."""
+        z = _quantile(level)
+        if self.standard_error is None:
+            return None
+        if not self.quadratic:
+            alerts.warn(
+                "This Wald interval is unreliable, because the log likelihood is far from "
+                "quadratic over it. fit.interval(name) gives the profile-likelihood interval"
+            )
+        return self.value - z * self.standard_error, self.value + z * self.standard_error
+
+
+class Peak(NamedTuple):
+    """The surface where a search ended. Vectors and matrices are in `units`."""
+
+    x: Array
+    units: Array
+    ridges: Array  # the directions that are not identified
+    covariance: Array
+    inflation: Array  # of each variance, by the sandwich formula
+    turning: Mask  # which parameters are at a turning point
+    quadratic: Mask  # and for which the Wald interval can be trusted
+    low: Array  # a hair inside the bounds
+    high: Array
+    box: Array  # the bounds as given
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The result of a search. ``fit["f"]`` is the `Estimate` of the parameter f.
+
+    Attributes:
+        params: every parameter's value, fixed ones included, so ``build(**fit.params)`` is
+            the fitted model. The coefficients that ``mean="constant"`` or ``"trend"`` adds are
+            left out: ``list(fit)`` has their names.
+        free: the names of those that were estimated.
+        loglike: the log likelihood at `params`.
+        converged: whether that is a local maximum, judged by its slope and curvature and not
+            by what the optimiser says. There may be a higher one: try several starts.
+        rank: how many functions of the free parameters are identified near `params`.
+        nobs: the number of periods whose observations enter the likelihood.
+        searches: the `Fit` from each start, in the order given.
+    """
+
+    params: dict[str, float]
+    free: tuple[str, ...]
+    loglike: float
+    converged: bool
+    rank: int
+    nobs: int
+    _values: dict[str, float]
+    _peak: Peak
+    _surface: Surface | None = None
+    _problem: "Problem | None" = None
+    _searches: tuple["Fit", ...] = ()
+
+    @property
+    def searches(self) -> tuple["Fit", ...]:
+        return self._searches or (self,)
+
+    @property
+    def peaks(self) -> list[float]:
+        """The heights of the different peaks that the starts reached, from the highest down."""
+        heights = sorted((fit.loglike for fit in self.searches if fit.converged), reverse=True)
+        return [h for i, h in enumerate(heights) if i == 0 or heights[i - 1] - h > SAME]
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, ``2 k - 2 loglike`` for k free parameters. Lower is better."""
+        return 2 * len(self.free) - 2 * self.loglike
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, ``k ln(nobs) - 2 loglike``."""
+        return len(self.free) * math.log(self.nobs) - 2 * self.loglike
+
+    @property
+    def model(self) -> Model:
+        """The fitted model."""
+        return self._kept(self._problem).model(self._values)
+
+    @property
+    def mean(self) -> Any:
+        """The fitted mean of the data, with a row per period."""
+        return self._kept(self._problem).labelled_mean(self._values)
+
+    def smooth(self, ahead: int = 0) -> Smoothed:
+        """`Model.smooth` for the fitted model and its data, with the mean added to `true`.
+
+        The standard deviations treat the parameters as known.
+        """
+        return self._kept(self._problem).smooth(self._values, ahead)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __getitem__(self, name: str) -> Estimate:
+        value, peak = self._values[name], self._peak
+        if name not in self.free:
+            return Estimate(value, None, "fixed")
+        i = self.free.index(name)
+        result = self._judge(value, peak.units * np.eye(len(self.free))[i])
+        if result.status == "on a bound":
+            return Estimate(float(peak.box[int(value == peak.high[i]), i]), None, result.status)
+        if (result.standard_error or 0) > (peak.high[i] - peak.low[i]) / 2:
+            return Estimate(value, None, "weakly identified")
+        return Estimate(value, result.standard_error, result.status, bool(peak.quadratic[i]))
+
+    def derived(self, function: Callable[..., float]) -> Estimate:
+        """The estimate of ``function(**params)``, with its error by the delta method.
+
+        A function can be identified although the parameters in it are not.
+        """
+
+        def at(**changes: float) -> float:
+            return checks.scalar("the value of function", function(**self.params | changes))
+
+        gradient, peak = np.zeros(len(self.free)), self._peak
+        for i, name in enumerate(self.free):
+            if name in self.params:
+                x, h = self.params[name], 1e-4 * min(peak.units[i], peak.high[i] - peak.low[i])
+                down, up = max(x - h, peak.low[i]), min(x + h, peak.high[i])
+                rise = at(**{name: up}) - at(**{name: down})
+                if peak.turning[i]:  # a variance has no slope at zero, and yet it is not fixed
+                    rise = rise or at(**{name: up}) - at()
+                gradient[i] = rise / (up - down) * peak.units[i]
+        return self._judge(at(), gradient)
+
+    def _judge(self, value: float, gradient: Array) -> Estimate:
+        peak = self._peak
+        if not gradient.any():
+            return Estimate(value, None, "fixed")
+        if not self.converged:
+            return Estimate(value, None, "not converged")
+        if np.linalg.norm(gradient @ peak.ridges) > LOADING * np.linalg.norm(gradient):
+            return Estimate(value, None, "not identified")
+        if not gradient[peak.covariance.diagonal() > 0].any():
+            turning = gradient[peak.turning].any()
+            return Estimate(value, None, "at a turning point" if turning else "on a bound")
+        return Estimate(value, float(np.sqrt(gradient @ peak.covariance @ gradient)), "ok")
+
+    @property
+    def covariance(self) -> Array:
+        """The covariance of the `free` parameters; NaN for any without a standard error."""
+        ok = [self[name].status == "ok" for name in self.free]
+        units = np.where(ok, self._peak.units, np.nan)
+        return self._peak.covariance * units * units[:, None]
+
+    def profile(self, name: str, level: float = 0.95) -> tuple[float, float]:
+        """The profile-likelihood interval: the values that a likelihood-ratio test accepts.
+
+        It needs no standard error, stays inside the bounds, and costs about ten short searches.
+        """
+        return self._profile_end(name, level, -math.inf), self._profile_end(name, level, math.inf)
+
+    def _profile_end(self, name: str, level: float, towards: float) -> float:
+        if name not in self.free:
+            raise ValueError(f"name must be one of {', '.join(self.free)}, but is {name!r}")
+        if not self.converged:
+            raise ValueError("the search did not converge, so there is no peak to measure from")
+        i, peak, surface = self.free.index(name), self._peak, self._kept(self._surface)
+        limit = float(np.clip(towards, *peak.box[:, i]))
+        cut = _quantile(level) * math.sqrt(peak.inflation[i])
+        step = cut * peak.units[i] * (math.sqrt(peak.covariance[i, i] / peak.inflation[i]) or 1)
+        end, best = profiles.end(surface, peak.x, i, limit, step, cut)
+        if surface.height(best) > self.loglike + 0.1:
+            place = ", ".join(f"{key} = {x:.6g}" for key, x in zip(self.free, best, strict=True))
+            alerts.warn(f"The profile passed a higher point than the fit. Start again from {place}")
+        return end
+
+    def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
+        """The Wald interval where the likelihood is nearly quadratic, and otherwise `profile`."""
+        wald = self[name].interval(level) if name in self and self[name].quadratic else None
+        return wald or self.profile(name, level)
+
+    def summary(
+        self,
+        caption: str = "Maximum likelihood estimates",
+        spec: str = ".4g",
+        profile: bool = False,
+    ) -> Html:
+        """A table of estimates, standard errors and 95% intervals, in the number format `spec`.
+
+        The value of a parameter that is not identified is an accident of the search, so it
+        is left out. `params` has it. An interval that should not be trusted is marked "rough".
+        With `profile`, those and the missing ones are replaced by profile-likelihood intervals.
+        """
+        rows = []
+        for name in self:
+            one = self[name]
+            value = None if one.status == "not identified" else one.value
+            remarks = [] if one.status == "ok" else [one.status]
+            with alerts.quiet():
+                ends = one.interval()
+            if profile and self.converged and name in self.free and not (ends and one.quadratic):
+                ends, remarks = self.profile(name), [*remarks, "profile interval"]
+            elif ends and not one.quadratic:
+                remarks.append("rough interval")
+            rows.append([value, one.standard_error, *(ends or (None, None)), ", ".join(remarks)])
+        notes = [caption, *self._notes(" ".join(str(row[-1]) for row in rows))]
+        columns = ["estimate", "standard error", "95% from", "to", "note"]
+        return table(rows, self, columns, ". ".join(notes) + ".", spec, "parameter")
+
+    def _notes(self, remarks: str) -> Iterator[str]:
+        yield (
+            f"Log likelihood {self.loglike:.2f} from {self.nobs:,} periods, "
+            f"AIC {self.aic:.1f}, BIC {self.bic:.1f}"
+        ).replace("-", "−")
+        if not self.converged:
+            yield "The search did not converge"
+        elif self.rank < len(self.free):
+            yield f"Identified functions of the {len(self.free)} parameters: {self.rank}"
+        if self.converged and len(self.searches) > 1:
+            ends = [fit.loglike for fit in self.searches if fit.converged]
+            here = sum(self.loglike - end <= SAME for end in ends)
+            yield f"{here} of {len(self.searches)} starts reached this peak"
+            if lower := ", ".join(f"{height:.2f}" for height in self.peaks[1:]):
+                yield f"Lower peaks: {lower}".replace("-", "−")
+            if len(ends) < len(self.searches):
+                yield f"{len(self.searches) - len(ends)} did not converge"
+        if "on a bound" in remarks:
+            yield "Standard errors treat a parameter on a bound as known"
+        if "turning" in remarks:
+            yield "Standard errors treat a parameter at a turning point as known"
+        if "rough" in remarks:
+            yield "summary(profile=True) mends a rough interval"
+
+    @staticmethod
+    def _kept(part: Any) -> Any:
+        if part is None:
+            raise ValueError(
+                "this Fit does not hold the model and data: it came from maximise, or was pickled"
+            )
+        return part
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Functions cannot be pickled in general, so a copy keeps only the numbers."""
+        return vars(self) | {"_surface": None, "_problem": None}
+
+    def _repr_html_(self) -> str:
+        return self.summary().html
+
+    def __repr__(self) -> str:
+        return self.summary().text
+
+
+def _quantile(level: float) -> float:
+    if not 0 < checks.scalar("level", level) < 1:
+        raise ValueError(f"level must lie strictly between 0 and 1, but is {level}")
+    return NormalDist().inv_cdf((1 + level) / 2)
