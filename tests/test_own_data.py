@@ -203,10 +203,14 @@ def test_a_mean_its_criteria_and_its_forecasts_agree_with_statsmodels(mean, tren
     assert fit["mean_gdp"].standard_error == pytest.approx(other.bse.iloc[0], rel=0.01)
     assert "rho" in fit and "mean_gdp" in fit and "f" not in fit
     assert_array_equal(autoregression(**fit.params).economy.A, fit.model.economy.A)
-    best, forecast = fit.smooth(ahead=4), other.get_forecast(4)
+    # statsmodels forecasts as though its trend began at 1, whatever trend_offset says.
+    ours = [fit[name].value for name in fit.free[2:] + fit.free[:2]]
+    ours[0] -= ours[1] if mean == "trend" else 0
+    forecast = ARIMA(z, order=(1, 0, 0), trend=trend).smooth(ours).get_forecast(4)
+    best = fit.smooth(ahead=4)
     assert best.true.index[-4:].equals(forecast.predicted_mean.index)
-    assert_allclose(best.true["gdp"][-4:], forecast.predicted_mean, atol=0.01)
-    assert_allclose(best.true_sd["gdp"][-4:], forecast.se_mean, rtol=1e-3)
+    assert_allclose(best.true["gdp"][-4:], forecast.predicted_mean, rtol=1e-8)
+    assert_allclose(best.true_sd["gdp"][-4:], forecast.se_mean, rtol=1e-8)
 
 
 def test_a_mean_may_be_known_or_a_function_of_the_parameters():
