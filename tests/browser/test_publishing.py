@@ -35,11 +35,15 @@ def test_a_plain_view_of_chapter_3_is_two_megabytes_at_most(reader, site):
     assert "Font Awesome" in icon.evaluate("node => getComputedStyle(node).fontFamily")
 
 
-def test_a_formulas_menu_comes_at_the_first_right_click(reader):
+@pytest.mark.parametrize("by", ["mouse", "keyboard"])
+def test_a_formulas_menu_comes_when_it_is_first_asked_for(reader, by):
     page = reader.open(MODEL_1)
     formula = page.locator("mjx-container").first
     before = formula.bounding_box()["width"], page.locator("mjx-container").count()
-    formula.click(button="right")
+    if by == "mouse":
+        formula.click(button="right")
+    else:
+        formula.press("Space")
     expect(page.get_by_text("Show Math As")).to_be_visible()
     after = formula.bounding_box()["width"], page.locator("mjx-container").count()
     assert after == pytest.approx(before, abs=0.5)

@@ -48,12 +48,9 @@ class Runs:
         self.folder = Path(app.doctreedir).parent / execution.RUNS.name
         self.pool = ThreadPoolExecutor(KERNELS)
         self.pending: dict[Path, Future[tuple[NotebookNode, bool]]] = {}
-        self.excluded = list(config.nb_execution_excludepatterns)
         self.ours = config.nb_execution_mode == "cache" and not config.nb_execution_in_temp
         if config.nb_execution_mode == "cache":
             config.nb_execution_mode = "force"  # for whatever is left to MyST-NB
-        if self.ours:
-            config.nb_execution_excludepatterns = [*self.excluded, "*.ipynb"]
         timeout = config.nb_execution_timeout
         self.options = {"timeout": timeout, "allow_errors": config.nb_execution_allow_errors}
 
@@ -93,7 +90,7 @@ def always_read(app: Sphinx, *_: Any) -> list[str]:
 def start(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     if runs(app).ours:
         for path in sources(app).values():
-            if not any(map(path.match, runs(app).excluded)):
+            if not any(map(path.match, app.config.nb_execution_excludepatterns)):
                 runs(app).start(path)
     elif app.config.nb_execution_mode != "off":
         execution.list_fonts()
@@ -105,8 +102,10 @@ def supply(app: Sphinx, page: str, source: list[str]) -> None:
         notebook = runs(app).finish(path)
         if app.config.hide_solutions:
             notebook = without_solutions(notebook, page)
+        write_whole(as_shown(app, page), nbformat.writes(notebook).encode())
+        if runs(app).ours:
+            notebook.metadata.setdefault("mystnb", {})["execution_mode"] = "off"
         source[0] = nbformat.writes(notebook)
-        write_whole(as_shown(app, page), source[0].encode())
 
 
 def stop(app: Sphinx, error: Exception | None) -> None:

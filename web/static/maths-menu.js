@@ -1,5 +1,5 @@
 // MathJax's menu (zoom, the TeX source, speech) is a third of its weight, so it is fetched at the
-// first right-click on a formula, or at once for a reader who has saved settings in it.
+// first right-click or Space on a formula, or at once for a reader who has saved settings in it.
 (() => {
   let loading;
   const formulas = () => [...document.querySelectorAll("mjx-container")];
@@ -17,17 +17,25 @@
     await MathJax.typesetPromise();
   }
 
-  addEventListener("contextmenu", async (event) => {
-    const index = formulas().indexOf(event.target.closest("mjx-container"));
+  /** Load the menu, and give the event to the formula's new self. */
+  async function open(event) {
+    const index = formulas().indexOf(event.target.closest?.("mjx-container"));
     if (index < 0 || loading) return;
     event.preventDefault();
     await (loading = load());
-    formulas()[index].dispatchEvent(new MouseEvent("contextmenu", event));
-  });
+    formulas()[index].focus();
+    formulas()[index].dispatchEvent(new event.constructor(event.type, event));
+  }
 
-  addEventListener("load", () => {
+  addEventListener("contextmenu", open);
+  addEventListener("keydown", (event) => event.key === " " && open(event));
+
+  addEventListener("DOMContentLoaded", async () => {
+    if (!window.MathJax?.startup?.promise) return;
+    await MathJax.startup.promise;
+    for (const formula of formulas()) formula.tabIndex = 0; // so that keys can scroll a wide one
     try {
-      if (window.MathJax?.loader && localStorage.getItem("MathJax-Menu-Settings")) loading ??= load();
+      if (localStorage.getItem("MathJax-Menu-Settings")) loading ??= load();
     } catch {} // storage may be blocked
   });
 })();
