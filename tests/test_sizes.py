@@ -47,6 +47,7 @@ def test_the_revision_table_keeps_its_size(process):
 @pytest.mark.parametrize(
     ("process", "call", "message"),
     [
+        ("Random walk", lambda x, y: granger_test(x, y, 1), "Pass spare=1"),
         ("White noise", lambda x, y: sims_test(x, y, 4, 4, newey_west=4), "Newey-West"),
         ("AR(1), 0.9", lambda x, y: sims_test(x, y, 4, 4), "serially correlated"),
         ("AR(1), 0.9", lambda x, y: news_or_noise(x + y, x).on_late.t, "serially correlated"),

@@ -20,7 +20,7 @@ from .._numerics.checks import Array, count, every_period, same_index
 from .._numerics.lags import lagged
 from .._numerics.linalg import long_run_variance
 from ._arguments import aligned, floats, further, in_time, require_length
-from .reliability import PERIODS_PER_TERM, SizeWarning, understated
+from .reliability import PERIODS_PER_TERM, SizeWarning, persistent, understated
 
 EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
 
@@ -199,6 +199,8 @@ def granger_test(
     q, spare = count("lags", lags, 1), count("spare", spare)
     p = q if own_lags is None else count("own_lags", own_lags)
     fit = granger_regression(x, y, others, q + spare, p + spare, trend, newey_west)
+    if y.ndim == 1 and not spare and newey_west is None and persistent(x, y):
+        _warn("cause and effect are both persistent", "Pass spare=1, or difference the series", 3)
     return fit.test(range(1, q + 1))
 
 
