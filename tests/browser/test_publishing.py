@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from tests.browser.live import MODEL_1, NOTEBOOKS
 from web.cache import ROOT
-from web.site import notices, printed
+from web.site import printed
 from web.site.exercises import exercises
 from web.tools import pdf, serve
 
@@ -75,7 +75,8 @@ def test_the_site_carries_its_server_and_a_notice_for_all_that_it_ships(site):
     archives = {file.name.split("-")[0] for file in site.rglob("*.whl")} - {"sargent89", "sqlite3"}
     assert archives | {"pyodide", "cpython", "openblas", "thebe", "thebe_lite"} <= listed.keys()
     folders = {folder.name for folder in (site / "_static/vendor").iterdir()}
-    assert folders == {*notices.VENDOR, "fontawesome"}
+    assert {name.replace("-", "_") for name in folders} - listed.keys() == {"reveal", "fontawesome"}
+    assert "reveal_js" in listed
     for name, row in listed.items():
         assert row.select_one("a[href^=http]"), name
         assert row.select_one("a[href$='.txt']") or name == "sqlite", name

@@ -21,8 +21,6 @@ PLACE = "{{third_party}}"
 FOLDER = "_static/licences"
 KEPT = Path(__file__).parent / "licences"  # the texts that their owners' packages leave out
 LICENCE_FILE = re.compile(r"(^|/)(LICEN[CS]E|COPYING|NOTICE)[^/]*(?<!\.py)$", re.IGNORECASE)
-# The npm packages, by their folder in _static/vendor.
-VENDOR = {"mathjax": "mathjax", "reveal": "reveal.js", "thebe": "thebe", "thebe-lite": "thebe-lite"}
 # The installed packages whose scripts and styles the build copies.
 INSTALLED = [
     *["sphinx", "sphinx-book-theme", "pydata-sphinx-theme", "sphinx-copybutton", "sphinx-design"],
@@ -81,8 +79,8 @@ def of_npm(name: str) -> Notice:
     folder = npm_package(name, [version for pinned, _, version in pins if pinned == name][-1])
     about = json.loads((folder / "package.json").read_text("utf-8"))
     source = "https://" + about["repository"]["url"].partition("://")[2].removesuffix(".git")
-    own = folder / "LICENSE"
-    text = own.read_text("utf-8") if own.exists() else _kept(name.split("-")[0].capitalize())
+    own = next(folder.glob("LICENSE*"), None)
+    text = own.read_text("utf-8") if own else _kept(name.split("-")[0].capitalize())
     return Notice(name, about["version"], about["license"], source, text)
 
 
@@ -103,7 +101,9 @@ def shipped(site: Path) -> Iterator[Notice]:
         else:
             yield of_wheel(python / package["file_name"])
     yield from map(of_wheel, sorted((site / "_static" / "vendor").rglob("*.whl")))
-    yield from map(of_npm, VENDOR.values())
+    folders = {folder.name for folder in (site / "_static" / "vendor").iterdir()}
+    pinned = {spec.rpartition("@")[0] for spec in NPM_INTEGRITY}
+    yield from map(of_npm, folders & pinned | {"reveal.js"})  # the deck's is copied later
     yield from map(of_installed, INSTALLED)
 
 

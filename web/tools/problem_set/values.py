@@ -42,9 +42,9 @@ class Problem:
         if not whole_chapter:
             named = re.findall(r"`([A-Za-z_]\w*)", exercise.text)
             opening = [line for cell in cells[:1] for line in cell if "import " in line.text]
-            problem.setup = needs.needed(
-                chapter, [*named, *needs.inputs(problem.code())], opening + problem.tables()
-            )
+            filters = [line for line in chapter if line.text.startswith("warnings.")]
+            wanted = [*named, *needs.inputs(problem.code())]
+            problem.setup = needs.needed(chapter, wanted, opening + filters + problem.tables())
         return problem
 
     def code(self) -> list[Statement]:
