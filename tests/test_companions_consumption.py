@@ -232,7 +232,7 @@ def test_only_the_unreliable_results_warn():
     walk = simulate_var(exogenous_var([1.3, -0.3], RHO, B, ALPHA), V, 200).T
     for fit, doubtful in [
         (fit_exogenous(*short), {"test", "B_error", "alpha_error"}),
-        (fit_exogenous(*short, alpha=ALPHA), {"test"}),
+        (fit_exogenous(*exogenous_sample(400).T, alpha=ALPHA), {"test"}),
         (fit_exogenous(*walk, B=B, alpha=ALPHA), {"test", "corrected_test"}),
         (fit_exogenous(*exogenous_sample(2000).T, B=B, alpha=ALPHA), set()),
         (fit_exogenous(*exogenous_sample(50_000).T), set()),

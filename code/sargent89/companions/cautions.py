@@ -26,4 +26,4 @@ class Cautious:
 
 def near_unit_root(root: float, periods: int) -> bool:
     """Whether a fitted root could be one: with a trend, a true one seldom comes out lower."""
-    return periods * (1 - root) < 25
+    return periods * (1 - root) < 40

@@ -299,10 +299,10 @@ def _result(
     cautions = {}
     if len(residuals) < 50 * terms:
         cautions["test"] = "rejects a true model too often in so short a sample: use corrected_test"
-    if None not in fixed and near_unit_root(roots[0, 0], system.T):
+    if fixed[1] is not None and near_unit_root(roots[0, 0], system.T):
         cautions["test"] = cautions["corrected_test"] = (
-            "can reject a true model in a quarter of samples when B and alpha are both fixed and "
-            "the VAR may have a unit root: free B, or use fit_endogenous with rho=1"
+            "can reject a true model in a tenth of samples with alpha fixed, and a quarter with B "
+            "fixed too, if the VAR has a unit root, as it may here: treat a rejection with care"
         )
     if alpha_error > abs(1 - a) / 10:  # B varies as 1 / (1 - alpha), which is then far from linear
         loose = ["alpha_error", "B_error"] if fixed[0] is None else ["alpha_error"]

@@ -24,7 +24,6 @@ Model = Callable[[Array], Array]
 STEP = 1e-30
 TOLERANCE = 1e-9  # on the squared distance to the maximum, measured in standard errors
 ITERATIONS = 250
-RESTARTS = 4
 
 
 class NoMaximumError(ValueError):
@@ -162,17 +161,16 @@ class System:
                 return Point(loss, np.zeros(len(theta)), np.eye(len(theta)))
             return Point(loss, *self._score(Pi, dPi))
 
-        for run in range(RESTARTS + 1):
+        while True:
             loss, gradient, information = at(*theta)
             covariance = invert(information)
             distance = gradient @ covariance @ gradient
-            if not distance >= TOLERANCE or run == RESTARTS:
-                break
+            if not distance >= TOLERANCE or at.cache_info().misses > ITERATIONS:
+                return loss, theta, bool(loss < np.inf and distance < TOLERANCE)
             end = _bfgs(at, theta, covariance)
             if not at(*end).loss < loss:  # rounding has the last word, or a boundary does
                 return loss, theta, bool(distance < 1e3 * TOLERANCE)
             theta = end
-        return loss, theta, bool(loss < np.inf and distance < TOLERANCE)
 
 
 def _bfgs(at: Callable[..., Point], start: Array, covariance: Array) -> Array:
