@@ -8,13 +8,6 @@ from numpy.typing import ArrayLike
 from .._numerics.checks import Array, every_period, numbers, same_index
 
 
-def floats(name: str, value: Any) -> Array:
-    """An array with NaN in the gaps, which pandas' nullable types mark in another way."""
-    if hasattr(value, "iloc") and value.isna().to_numpy().any():
-        value = value.astype(object).where(value.notna(), np.nan)
-    return numbers(name, value, missing=True)
-
-
 def further(given: Any) -> dict[str, Any]:
     """One series or several, each under a name for messages."""
     if hasattr(given, "columns"):
@@ -27,7 +20,7 @@ def further(given: Any) -> dict[str, Any]:
 def aligned(**named: Any) -> list[Array]:
     """The arguments as arrays of one shape. A frame of one column is that column."""
     same_index(**named)
-    arrays = [floats(name, _column(value)) for name, value in named.items()]
+    arrays = [numbers(name, _column(value), missing=True) for name, value in named.items()]
     for name, array in zip(named, arrays, strict=True):
         if array.ndim == 0 or array.size == 0:
             raise ValueError(f"{name} must be a series, but has shape {array.shape}")

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics.checks import Array, count, every_period, same_index
+from .._numerics.checks import Array, count, every_period, numbers, same_index
 from .._numerics.lags import lagged
 from .._numerics.linalg import long_run_variance
-from ._arguments import aligned, floats, further, in_time, require_length
+from ._arguments import aligned, further, in_time, require_length
 from .reliability import PERIODS_PER_TERM, SizeWarning, persistent, understated
 
 EXACT = 1e-12  # a residual this small, relative to the series, is rounding error
@@ -138,7 +138,7 @@ class NewsOrNoise(NamedTuple):
 
 def with_constant(*blocks: ArrayLike) -> Array:
     """A column of ones, followed by blocks of regressors that each have shape ``(..., T, k)``."""
-    arrays = [floats("blocks", block) for block in blocks]
+    arrays = [numbers("blocks", block, missing=True) for block in blocks]
     if len({a.shape[:-1] for a in arrays}) != 1 or arrays[0].ndim < 2:
         shapes = [a.shape for a in arrays]
         raise ValueError(f"blocks must be matrices with the same rows, but have shapes {shapes}")
@@ -158,7 +158,7 @@ def ols(y: ArrayLike, X: ArrayLike, newey_west: int | None = None) -> Regression
     same_index(y=y, X=X)
     if newey_west is not None and count("newey_west", newey_west):
         every_period("y", y)
-    (y,), X = aligned(y=y), floats("X", X)
+    (y,), X = aligned(y=y), numbers("X", X, missing=True)
     if X.shape[:-1] != y.shape or X.shape[-1] == 0:
         raise ValueError(
             f"X must have one row for each value of y and a column for each regressor, "

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._numerics.checks import Array, every_period
+from .._numerics.checks import Array, every_period, numbers
 from ..notebook import Html, table
-from ._arguments import floats
 from .regression import Regression, news_or_noise
 from .reliability import SizeWarning, corrected_t, dominant, long_memory, persistent
 from .timing import design, granger, sims
@@ -26,7 +25,7 @@ class _Row(NamedTuple):
 
 def growth_rates(levels: "pd.DataFrame") -> "pd.DataFrame":
     """100 times the change in the log of each column. A gap also takes the period after it."""
-    values = floats("levels", levels)
+    values = numbers("levels", levels, missing=True)
     for i, j in np.argwhere(values.reshape(len(values), -1) <= 0)[:1]:
         frame = levels if values.ndim == 2 else levels.to_frame()
         raise ValueError(
@@ -34,7 +33,7 @@ def growth_rates(levels: "pd.DataFrame") -> "pd.DataFrame":
             "no logarithm. If it is a growth rate or a balance already, test it as it is"
         )
     every_period("levels", levels)
-    return 100 * np.log(levels.where(levels.notna(), np.nan).astype(float)).diff()
+    return 100 * np.log(levels.astype(float)).diff()
 
 
 def timing_table(pair: "pd.DataFrame", lags: int = 4) -> Html:
@@ -161,7 +160,9 @@ def _columns(frame: "pd.DataFrame", further: bool = False) -> Array:
         found = list(frame.columns) if width else type(frame).__name__
         wanted = "at least two" if further else "two"
         raise ValueError(f"the data must be a DataFrame of {wanted} columns, but are {found}")
-    data = np.array([floats(f"column {name!r}", column) for name, column in frame.items()])
+    data = np.array(
+        [numbers(f"column {name!r}", column, missing=True) for name, column in frame.items()]
+    )
     for name in frame.columns[np.isnan(data).all(axis=1)][:1]:
         raise ValueError(f"too few periods: column {name!r} has no value in this sample")
     return data
