@@ -25,6 +25,7 @@ CAPTURE: dict[str, Any] = {"capture_output": True, "encoding": "utf-8", "errors"
 # `npm view NAME@VERSION dist.integrity`. A package that is not listed here is refused.
 NPM_INTEGRITY = {
     "axe-core@4.10.3": "Xm7bpRXnDSX2YE2YFfBk2FnF0ep6tmG7xPh8iHee8MIcrgq762Nkce856dYtJYLkuIoYZvGfTs/PbZhideTcEg==",  # noqa: E501
+    "marked@15.0.12": "8dD6FusOQSrpv9Z1rdNMdlSgQOIP880DHqnohobOmYLElGEqAL/JvxvuxZO16r4HtjTlfPRDC1hbvxC9dPN2nA==",  # noqa: E501
     "mathjax@3.2.2": "Bt+SSVU8eBG27zChVewOicYs7Xsdt40qm4+UpHyX7k0/O9NliPc+x77k1/FEsPsjKPZGJvtRZM1vO+geW0OhGw==",  # noqa: E501
     "pyodide@0.27.7": "RUSVJlhQdfWfgO9hVHCiXoG+nVZQRS5D9FzgpLJ/VcgGBLSAKoPL8kTiOikxbHQm1kRISeWUBdulEgO26qpSRA==",  # noqa: E501
     "reveal.js@4.6.1": "1CW0auaXNPmwmvQ7TwpszwVxMi2Xr5cTS3J3EBC/HHgbPF32Dn7aiu/LKWDOGjMbaDwKQiGmfqcoGQ74HUHCMw==",  # noqa: E501

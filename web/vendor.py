@@ -35,3 +35,5 @@ def install_thebe(static: Path) -> None:
     copy(npm_package("thebe", "0.9.3") / "lib", static / "vendor/thebe", "*.js", "*.LICENSE.txt")
     lite = npm_package("thebe-lite", "0.5.0") / "dist/lib"
     copy(lite, static / "vendor/thebe-lite", "*.min.js", "*.LICENSE.txt", "pypi/*")
+    marked = npm_package("marked", "15.0.12")  # Thebe has no Markdown parser for outputs
+    copy(marked, static / "vendor/marked", "lib/marked.esm.js", "LICENSE.md")

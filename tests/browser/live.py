@@ -11,6 +11,7 @@ NOTEBOOKS = [
 ]
 MODEL_1 = "chapters/03_model_1.html"
 DIFFERENCES = ".s89-mismatch, .s89-comparison .s89-differs, .s89-table mark"
+BOOKS = ".cell[data-live]:not(.live-own)"
 LONGEST_RUN = 600_000  # milliseconds; it only keeps a hung kernel from hanging the tests
 
 
@@ -35,7 +36,8 @@ class LivePage:
         self.bar.get_by_role("button", name=name).click()
 
     def cell(self, number):
-        return self.page.locator(".cell[data-live]").nth(number - 1)
+        """One of the book's cells, by its number. A cell that is already found stands as it is."""
+        return self.page.locator(BOOKS).nth(number - 1) if isinstance(number, int) else number
 
     def output(self, number):
         return self.cell(number).locator(".cell_output")
@@ -44,18 +46,40 @@ class LivePage:
         return self.cell(number).locator(".CodeMirror").evaluate("e => e.CodeMirror.getValue()")
 
     def states(self):
-        return self.page.locator(".cell[data-live]").evaluate_all("c => c.map(e => e.dataset.live)")
+        return self.page.locator(BOOKS).evaluate_all("c => c.map(e => e.dataset.live)")
 
     def submit(self, number, code):
         """Replace a cell's code and press Shift+Enter."""
-        editor = self.cell(number).locator(".CodeMirror")
-        editor.click()
-        editor.evaluate("(e, code) => e.CodeMirror.setValue(code)", code)
+        self.type(number, code)
         self.page.keyboard.press("Shift+Enter")
 
     def run(self, number, code):
         self.submit(number, code)
         return self.settle()
+
+    def type(self, number, code):
+        """Replace a cell's code, as if it were pasted in."""
+        editor = self.cell(number).locator(".CodeMirror")
+        editor.click()
+        editor.evaluate("(e, code) => e.CodeMirror.setValue(code)", code)
+
+    def click(self, number, name):
+        self.cell(number).get_by_role("button", name=name).click()
+
+    def scratch(self, number):
+        """Add a scratch cell under a cell, and return it."""
+        self.click(number, "Add a scratch cell")
+        return self.cell(number).locator("xpath=following-sibling::*[1]")
+
+    def exercise(self, label):
+        return self.page.locator(f"#{label} .live-own").first
+
+    def download(self):
+        with self.page.expect_download() as download:
+            self.page.locator(".live-download").click()
+        notebook = nbformat.read(download.value.path(), 4)
+        nbformat.validate(notebook)
+        return notebook
 
     def fetched(self):
         """Which of the large libraries the browser has asked for."""

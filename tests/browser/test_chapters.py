@@ -30,7 +30,7 @@ def test_the_chapter_runs_in_the_page(reader, path):
     cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     shown = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
     assert live.states() == ["done"] * len(shown)
-    assert page.locator(".cell_output:not(.live-output)").count() == 0
+    assert page.locator(".cell:not(.live-own) > .cell_output:not(.live-output)").count() == 0
     assert page.locator(".s89-mismatch, .stderr").all_text_contents() == []
 
     fresh = page.evaluate(DESCRIBE)

@@ -1,6 +1,5 @@
 """Editing and running cells in chapter 3's page."""
 
-import base64
 import io
 
 import numpy as np
@@ -110,6 +109,90 @@ def test_a_cell_sees_the_names_left_by_the_cells_above_it(live):
     expect(live.output(2)).to_have_text("0.1")
 
 
+def test_the_readers_cells_see_the_chapters_names_and_cannot_disturb_them(live):
+    scratch = live.scratch(1)
+    assert live.run(scratch, "s[0] = 9; raw = None; mine = 2 * s[1]") == "ready"
+    under = live.scratch(scratch)
+    assert live.run(under, "print(s[0], mine)") == "ready"
+    expect(live.output(under)).to_have_text("9.0 0.07")
+    assert live.run(2, "print(s[0], raw is None, 'mine' in dir())") == "ready"
+    expect(live.output(2)).to_have_text("0.05 False False")
+    assert live.run(under, "1 / 0") == "error"
+    expect(live.output(under)).to_contain_text("Your code, line 1")
+    for cell in under, scratch:
+        live.click(cell, "Delete")
+    live.press("Undo")
+    assert "mine = " in live.source(scratch)
+    live.click(scratch, "Delete")
+
+
+def test_an_experiment_neither_fails_in_a_solution_nor_opens_one(live):
+    live.page.get_by_label("Update cells below").check()
+    last = live.page.locator(".cell[data-live]:not(.solution *, .live-own)").count()
+    live.cell(last).evaluate("cell => cell.querySelector('details')?.setAttribute('open', '')")
+    assert live.run(last, "del np, raw, Model1") == "ready"
+    assert set(live.states()[last:]) == {"skipped"}
+    expect(live.page.locator(".traceback, .solution:not(.toggle-hidden)")).to_have_count(0)
+
+
+def test_the_answer_box_accepts_what_the_solution_prints(live):
+    live.page.get_by_label("Update cells below").check()
+    printed = live.page.locator("#ex-03-share + .solution .s89-answer strong")
+    book = printed.text_content()
+    assert live.run(1, live.source(1).replace("0.05", "0.5")) == "ready"
+    assert printed.text_content() != book
+    box = live.page.locator("#ex-03-share .s89-check")
+    verdicts = {
+        printed.text_content(): "Correct for your",
+        book: "Correct for the book",
+        "9": "Not",
+    }
+    for guess, verdict in verdicts.items():
+        box.locator("input").fill(guess)
+        box.get_by_role("button").click()
+        expect(box.get_by_role("status")).to_contain_text(verdict)
+
+
+@pytest.mark.parametrize("key", ["Tab", "Control+Space"])
+def test_a_name_is_completed_on_an_indented_line(live, key):
+    assert live.run(2, "pass") == "ready"
+    live.type(2, "if True:\n")
+    expect(live.cell(2).locator(".live-note")).to_have_text("Edited, and not yet run")
+    live.page.keyboard.press("Control+End")
+    live.page.keyboard.press("Tab")
+    live.page.keyboard.type("y = raw.wo")
+    live.page.keyboard.press(key)
+    expect(live.cell(2).locator(".CodeMirror-line").last).to_contain_text("wold")
+    assert live.source(2) == "if True:\n    y = raw.wold"
+
+
+def test_input_markdown_and_help_work_as_in_a_notebook(live):
+    live.page.once("dialog", lambda dialog: dialog.accept("21"))
+    assert live.run(1, "print('ρ', 2 * int(input('How many?')))") == "ready"
+    expect(live.output(1)).to_have_text("ρ 42")
+    assert live.run(1, "(lambda: input())()") == "error"
+    expect(live.output(1)).to_contain_text("only outside functions")
+
+    code = "from IPython.display import Markdown\ndisplay(Markdown('**Gain** $a*b*c$'))"
+    assert live.run(1, code) == "ready"
+    expect(live.output(1).locator("strong, em")).to_have_text(["Gain"])
+    expect(live.output(1).locator("mjx-container")).to_have_count(1)
+
+    assert live.run(1, "from sargent89 import kfilter\nkfilter?") == "ready"
+    expect(live.output(1)).to_contain_text("Signature: kfilter(A, C, Q, R, W=None")
+
+
+def test_a_missing_package_is_met_with_what_there_is(live):
+    index = {"status": 404, "headers": {"Access-Control-Allow-Origin": "*"}}
+    live.page.context.route("**/statsmodels/**", lambda route: route.fulfill(**index))
+    for code in "import statsmodels.api", "%pip install statsmodels":
+        assert live.run(1, code) == "error"
+        advice = live.output(1).locator(".traceback > p")
+        expect(advice).to_contain_text("NumPy, SciPy, pandas")
+        expect(advice).to_contain_text("download the notebook")
+    live.reader.problems[:] = [p for p in live.reader.problems if "statsmodels" not in p]
+
+
 def test_libraries_arrive_when_a_function_imports_them(live):
     code = """
 import importlib
@@ -135,12 +218,9 @@ def test_excel_files_can_be_read(live, suffix):
         for i, j in np.ndindex(5, 2):
             sheet.write(i, j, rows[i][j])
     book.save(content := io.BytesIO())
-    code = f"""
-import base64, pathlib, sargent89
-file = pathlib.Path("gdp.{suffix}")
-file.write_bytes(base64.b64decode({base64.b64encode(content.getvalue())}))
-print(*sargent89.read_series(file)["gdp"])
-"""
+    write = "async ([name, bytes]) => (await s89Live()).writeFile(name, new Uint8Array(bytes))"
+    live.page.evaluate(write, [f"gdp.{suffix}", list(content.getvalue())])
+    code = f"import sargent89; print(*sargent89.read_series('gdp.{suffix}')['gdp'])"
     assert live.run(1, code) == "ready", live.output(1).inner_text()
     expect(live.output(1)).to_have_text("1.5 3.0 4.5 6.0")
 
@@ -162,7 +242,9 @@ def test_the_live_page_fits_a_phone(live):
     live.page.set_viewport_size({"width": 360, "height": 740})
     assert live.run(2, "[][0]") == "error"
     assert live.page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert live.bar.bounding_box()["height"] < 740 / 4
+    if (close := live.bar.get_by_label("Close this message")).is_visible():
+        close.click()
+    assert live.bar.bounding_box()["height"] < 70
     for button in live.bar.locator("button:visible").all():
         expect(button).to_be_in_viewport(ratio=1)
 
@@ -220,4 +302,10 @@ def test_a_page_opened_from_the_disk_says_how_to_serve_it(browser, site):
         live = LivePage(reader, MODEL_1)
         live.page.locator(".live-start").click()
         assert live.settle() == "failed"
-        expect(live.bar).to_contain_text("python -m http.server")
+        expect(live.bar).to_contain_text("python serve.py")
+
+
+def test_the_landing_pages_button_shows_an_editor(reader):
+    page = reader.open("chapters/index.html")
+    page.locator(".live-start").click()
+    expect(page.locator(".CodeMirror").first).to_be_in_viewport()

@@ -1,4 +1,4 @@
-"""The part of the site that runs inside Pyodide. The build only copies this file."""
+"""Loads packages inside Pyodide. The build only copies this file."""
 
 import ctypes
 import hashlib
@@ -135,28 +135,4 @@ def start(listing: str, report: Callable[[str], None], compiled: Any = None) -> 
     return installer
 
 
-class Page:
-    """Gives each cell of a page the names that the cells above it left, whatever ran since.
-
-    Without this, going back to cell 3 after cell 9 had reused a name would give a wrong table.
-    Only the names are restored: an object that was changed in place stays changed.
-    """
-
-    def __init__(self) -> None:
-        self.left_by: dict[int, dict[str, Any]] = {}
-        self.current = 0
-
-    def enter(self, number: int) -> None:
-        """Call before running cell `number`, counting from 1."""
-        shell = sys.modules["IPython"].get_ipython()
-        if not self.left_by:
-            shell.Completer.use_jedi = False
-            shell.run_line_magic("colors", "nocolor")
-        self.left_by[self.current] = dict(shell.user_ns)
-        shell.user_ns.clear()
-        shell.user_ns.update(self.left_by[number - 1])
-        self.current = number
-        shell.execution_count = number - 1  # so that tracebacks give the cell's own number
-
-
-bytecode, page = Bytecode(), Page()
+bytecode = Bytecode()

@@ -54,7 +54,7 @@ def add_controls(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
     if not builds_site(app) or not (path := notebooks(app).get(page)):
         return
     sources = [
-        {"index": index, "source": cell.source}
+        {"index": index, "id": cell.get("id", ""), "source": cell.source}
         for index, cell in enumerate(nbformat.read(path, as_version=4).cells)
         if cell.cell_type == "code" and cell.source.strip()
     ]
@@ -69,6 +69,7 @@ def add_controls(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
     lab = context["pathto"](f"{lite.FOLDER}/lab/index.html", resource=True)
     controls = Template(CONTROLS.read_text("utf-8"), autoescape=True).render(
         sources=sources,
+        page=page,
         provided=runtime.PROVIDED,
         notebook=copy,
         lite=f"{lab}?path={quote(path.name)}",
@@ -83,6 +84,7 @@ def add_controls(app: Sphinx, page: str, _: str, context: dict[str, Any], doctre
     }
     context["header_buttons"].insert(0, shortcut)
     app.add_css_file("live.css")
+    app.add_js_file("work.js", priority=400)
     app.add_js_file("live.js")
 
 

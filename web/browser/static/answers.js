@@ -1,5 +1,6 @@
 // Lets a student check a numerical answer before opening the solution. The right value is the
-// one that the solution's own cell computed, through `sargent89.notebook.answer`.
+// one that the solution's own cell computed, through `sargent89.notebook.answer`: the book's, or
+// the one that the solution shows now that the reader has changed a parameter.
 document.addEventListener("DOMContentLoaded", () => {
   const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -11,31 +12,50 @@ document.addEventListener("DOMContentLoaded", () => {
     return parts[0] / (parts[1] ?? 1);
   }
 
-  function judge(text, { value, tolerance }) {
+  /** How far a guess is from an answer, in units of its tolerance. */
+  const miss = (guess, { value, tolerance }) => Math.abs(guess - value) / (tolerance * (Math.abs(value) || 1));
+
+  function judge(text, book, shown) {
     const guess = read(text);
     if (!Number.isFinite(guess)) return ["s89-differs", "Type a number, such as 0.25 or 1/4."];
-    const allowed = tolerance * (Math.abs(value) || 1);
-    const miss = Math.abs(guess - value);
-    if (miss <= allowed) return ["s89-agrees", "✓ Correct."];
-    return ["s89-differs", miss <= 5 * allowed ? "Close. Try more digits." : "✗ Not yet. Try again."];
+    const [fromBook, fromShown] = [miss(guess, book), miss(guess, shown)];
+    if (fromBook <= 1 && fromShown <= 1) return ["s89-agrees", "✓ Correct."];
+    if (fromShown <= 1) return ["s89-agrees", "✓ Correct for your changed values. The book’s give another answer."];
+    if (fromBook <= 1) return ["s89-agrees", "✓ Correct for the book’s values. Your changed ones give another answer."];
+    return ["s89-differs", Math.min(fromBook, fromShown) <= 5 ? "Close. Try more digits." : "✗ Not yet. Try again."];
   }
 
   for (const answer of document.querySelectorAll(".solution .s89-answer")) {
-    let exercise = answer.closest(".solution");
+    const solution = answer.closest(".solution");
+    let exercise = solution;
     while (exercise && !exercise.matches(".exercise")) exercise = exercise.previousElementSibling;
     if (!exercise) continue;
 
+    const { what } = answer.dataset;
     const form = document.createElement("form");
     form.className = "s89-check";
     form.innerHTML = `<label><span></span> <input autocomplete="off" size="9"></label>
       <button>Check</button> <span role="status"></span>`;
-    form.querySelector("label span").textContent = `${answer.dataset.what}:`;
+    form.querySelector("label span").textContent = `${what}:`;
     const [input, status] = form.querySelectorAll("input, [role=status]");
+    const place = [...solution.querySelectorAll(".s89-answer")].indexOf(answer);
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      [status.className, status.textContent] = judge(input.value, answer.dataset);
+      const shown = solution.querySelectorAll(".s89-answer")[place] ?? answer;
+      [status.className, status.textContent] = judge(input.value, answer.dataset, shown.dataset);
     });
-    input.addEventListener("input", () => status.replaceChildren());
+
+    const work = window.s89Work, key = `answer:${exercise.id}:${place}`;
+    const restore = () => {
+      input.value = work?.get(key)?.text ?? "";
+      status.replaceChildren();
+    };
+    restore();
+    work?.watch((changed) => changed === key && restore());
+    input.addEventListener("input", () => {
+      status.replaceChildren();
+      work?.set(key, input.value ? { kind: "answer", exercise: exercise.id, what, text: input.value } : null);
+    });
     exercise.append(form);
   }
 });

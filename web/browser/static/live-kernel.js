@@ -33,8 +33,11 @@ export async function loadThebe() {
     },
   }));
 
-  /** Replace an element with a CodeMirror editor. Ctrl+Space completes once `attach` is called. */
-  function makeEditor(element, source, id) {
+  let editors = 0;
+
+  /** Replace an element with a CodeMirror editor. */
+  function makeEditor(element, source) {
+    const id = `live-${++editors}`;
     const holder = element.parentElement;
     const notebook = core.setupNotebookFromBlocks([{ id, source }], config, rendermime);
     const codeMirrorConfig = {
@@ -43,8 +46,7 @@ export async function loadThebe() {
     };
     const placeholders = { source: element, output: document.createElement("div") };
     window.thebe.renderAllCells({ codeMirrorConfig }, notebook, [{ id, placeholders }]);
-    const editor = holder.querySelector(".CodeMirror").CodeMirror;
-    return { editor, attach: (kernel) => notebook.attachSession(kernel.session) };
+    return holder.querySelector(".CodeMirror").CodeMirror;
   }
 
   return { makeEditor, startKernel: (onNews) => new Kernel(server, rendermime, onNews) };
@@ -91,7 +93,22 @@ class Kernel {
     future.onStdin = ({ header, content }) =>
       future.sendInputReply({ status: "ok", value: prompt(content.prompt) ?? "" }, header);
     const reply = await Promise.race([this.ended, future.done]);
+    for (const { source, data } of reply.content.payload ?? []) {
+      if (source === "page") onOutput("display_data", { data: { "text/plain": data["text/plain"] } }); // from `name?`
+    }
     return reply.content.status === "ok";
+  }
+
+  /** Call a method of `in_shell.page`. Resolves to its result, and rejects if it raises. */
+  async call(method, ...values) {
+    let printed = "", problem;
+    const code = `__import__("in_shell").call("${method}", ${JSON.stringify(JSON.stringify(values))})`;
+    await this.execute(code, (type, content) => {
+      if (content.name === "stdout") printed += content.text;
+      if (type === "error") problem = new Error(content.evalue);
+    });
+    if (problem) throw problem;
+    return JSON.parse(printed.trim().split("\n").pop());
   }
 
   /** End the worker. Without cross-origin isolation that is the only way to interrupt Python. */

@@ -18,6 +18,23 @@ function block(kind, text) {
   return element("div", { className: `output ${kind}` }, element("div", { className: "highlight" }, pre));
 }
 
+/** Markdown's marks mean nothing within maths, which is left for MathJax. */
+async function markdown(node, text) {
+  const { Marked } = await import("./vendor/marked/lib/marked.esm.js");
+  const maths = {
+    name: "maths",
+    level: "inline",
+    start: (source) => source.indexOf("$"),
+    tokenizer(source) {
+      const [raw, display, inline] = /^\$\$([^]+?)\$\$|^\$(?!\s)([^$\n]*[^$\s])\$/.exec(source) ?? [];
+      if (raw) return { type: "maths", raw, tex: display ? `\\[${display}\\]` : `\\(${inline}\\)` };
+    },
+    renderer: ({ tex }) => element("span", { className: "math" }, tex).outerHTML,
+  };
+  node.innerHTML = new Marked({ extensions: [maths] }).parse(text);
+  window.MathJax?.typesetPromise?.([node]);
+}
+
 export class Output {
   constructor(cell) {
     this.box = cell.querySelector(".cell_output") ?? cell.appendChild(element("div", { className: "cell_output" }));
@@ -26,6 +43,7 @@ export class Output {
   }
 
   restore() {
+    this.messages = null;
     this.box.replaceChildren(...this.stored);
     this.box.classList.remove("live-output");
   }
@@ -46,6 +64,7 @@ export class Output {
   clear() {
     this.box.style.minHeight = `${this.box.offsetHeight}px`;
     this.box.replaceChildren();
+    this.messages = []; // the same outputs as a notebook stores them
     this.box.classList.add("live-output");
     this.replace = false;
     this.stream = null;
@@ -58,6 +77,10 @@ export class Output {
     if (type === "stream") return this.write(content);
     this.flush();
     this.stream = null;
+    const { data, ename, evalue, traceback } = content;
+    this.messages.push(type === "error"
+      ? { output_type: type, ename, evalue, traceback }
+      : { output_type: "display_data", data, metadata: {} });
     const node = type === "error" ? this.traceback(content) : this.render(content.data);
     this.box.append(node);
     if (node.matches(".math")) window.MathJax?.typesetPromise?.([node]);
@@ -67,7 +90,9 @@ export class Output {
     if (this.stream?.name !== name) {
       this.flush();
       const node = this.box.appendChild(block(name === "stderr" ? "stderr" : "stream", ""));
-      this.stream = { name, text: "", pre: node.querySelector("pre") };
+      const message = { output_type: "stream", name, text: "" };
+      this.messages.push(message);
+      this.stream = { name, text: "", message, pre: node.querySelector("pre") };
     }
     this.stream.text += text;
     this.timer ??= setTimeout(() => this.flush(), 50);
@@ -79,13 +104,13 @@ export class Output {
     if (!this.stream) return;
     const text = overwritten(plain(this.stream.text));
     this.stream.text = text.length > LONGEST ? "…" + text.slice(-LONGEST) : text;
-    this.stream.pre.textContent = this.stream.text;
+    this.stream.pre.textContent = this.stream.message.text = this.stream.text;
   }
 
   traceback({ ename, evalue, traceback }) {
     const name = ename.replace(/^<class '(?:.*\.)?(\w+)'>$/, "$1");
     const lines = plain(traceback.join("\n")).replace(/^-{20,}\n.*\n/, "");
-    const node = block("traceback", lines.replace(/^Cell In\[(\d+)\]/gm, "Cell $1"));
+    const node = block("traceback", lines.replace(/^( *)Cell In\[(\d+)\]/gm, (_, space, n) => space + (+n ? `Cell ${n}` : "Your code")));
     node.prepend(element("p", {}, element("strong", {}, name), `: ${evalue}`));
     return node;
   }
@@ -100,7 +125,12 @@ export class Output {
       const tex = data["text/latex"].trim().replace(/^\$+|\$+$/g, "");
       return element("div", { className: "output math" }, `\\[${tex}\\]`);
     }
-    return block("text_plain", plain(data["text/markdown"] ?? data["text/plain"] ?? ""));
+    if (data["text/markdown"]) {
+      const node = element("div", { className: "output text_markdown" }, data["text/markdown"]);
+      markdown(node, data["text/markdown"]).catch(() => {}); // the marks are better than nothing
+      return node;
+    }
+    return block("text_plain", plain(data["text/plain"] ?? ""));
   }
 
   /** The n-th new picture takes the caption and alt text of the n-th stored one. */

@@ -1,53 +1,82 @@
 // A live page: decides which cells to run and in what order, and says so in the bar.
 
-import { Cell } from "./live-cell.js";
 import { Stopped, loadThebe } from "./live-kernel.js";
+import { link } from "./live-share.js";
+import { Sheet } from "./live-sheet.js";
 
 const LIBRARIES = { scipy: "SciPy", pandas: "pandas", matplotlib: "Matplotlib", openpyxl: "the Excel reader", xlrd: "the Excel reader" };
 const READY = "Edit a cell, then press Shift+Enter.";
 
+/** Give the page its editors. Python starts at the first call of `work` or `run`. */
 export async function goLive(bar, sources) {
   return new Page(bar, sources, await loadThebe());
 }
+
+const base64 = (bytes) => new Promise((resolve) => {
+  const reader = new FileReader();
+  reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
+  reader.readAsDataURL(new Blob([bytes]));
+});
 
 class Page {
   constructor(bar, sources, thebe) {
     this.bar = bar;
     this.thebe = thebe;
-    this.cells = sources.map((source, i) => new Cell(source, i + 1, thebe, (cell) => this.run(cell)));
     this.asked = new Set(); // cells to run even if nothing has changed
-    this.goal = 0; // every cell up to this number is to be brought up to date
-    bar.on("all", () => this.run(...this.cells));
+    this.watched = new Set(); // cells that the reader ran by name, and those that they need
+    this.files = new Map();
+    this.sheet = new Sheet(this, sources);
+    bar.on("all", () => this.ask(this.cells.filter((cell) => !cell.own || cell.edited)));
     bar.on("stop", () => this.stop());
     bar.on("reset", () => this.reset());
     bar.on("retry", () => this.work());
-    bar.on("show", () => this.cells.find((cell) => cell.state === "failed")?.reveal());
-    this.work();
+    bar.on("show", () => this.failure?.reveal());
+    bar.say("ready", "Python starts when you run a cell.");
   }
 
-  run(...cells) {
+  get cells() {
+    return this.sheet.cells;
+  }
+
+  /** Run a cell after those above it. With `alone`, it does not wait for them to have run. */
+  run(cell, { alone = false } = {}) {
+    if (alone) cell.alone = true;
+    cell.lineage.forEach((above) => this.watched.add(above));
+    this.ask([cell]);
+  }
+
+  ask(cells) {
     for (const cell of cells) {
       this.asked.add(cell);
       if (cell.state !== "running") cell.setState("waiting");
-      this.goal = Math.max(this.goal, cell.number);
     }
     this.work();
   }
 
-  /** The first cell that was asked for, or that one asked for depends on. */
-  next() {
-    return this.cells.slice(0, this.goal).find((cell) => this.asked.has(cell) || !cell.current);
+  /** Put a file in Python's working directory, before the next cell runs and after any restart. */
+  async writeFile(name, bytes) {
+    this.files.set(name, { content: await base64(bytes) });
+  }
+
+  /** The cells still to run, in order: those asked for, and those that they depend on. */
+  queue() {
+    const needed = new Set([...this.asked].flatMap((cell) => (cell.alone ? [cell] : cell.lineage)));
+    return this.cells.filter((cell) => this.asked.has(cell) || (needed.has(cell) && !cell.current));
   }
 
   async work() {
     if (this.working) return; // the loop below will find the new request between two cells
     this.working = true;
+    this.failure = null;
     try {
       if (!this.kernel) await this.start();
-      let cell, ran = false;
-      while ((cell = this.next()) && (await this.runCell(cell))) ran = true;
-      if (cell) this.bar.say("error", `Cell ${cell.number} failed. Correct it and run it again.`);
-      else this.bar.say("ready", ran ? this.summary() : `Python is ready. ${READY}`);
+      let done = 0;
+      for (let queue; (queue = this.queue()).length; done++) {
+        this.bar.say("busy", `Running ${queue[0].name}…`, (done + 0.5) / (done + queue.length));
+        await this.runCell(queue[0]);
+      }
+      if (this.failure) this.bar.say("error", `${this.failure.title} failed. Correct it and run it again.`);
+      else this.bar.say("ready", done ? this.summary() : `Python is ready. ${READY}`);
     } catch (error) {
       this.kernel?.stop();
       this.kernel = null;
@@ -57,7 +86,7 @@ class Page {
     }
     for (const cell of this.asked) if (cell.state === "waiting") cell.setState("stale");
     this.asked.clear();
-    this.goal = 0;
+    this.watched.clear();
     this.working = false;
     if (this.resetting) this.reset();
   }
@@ -75,21 +104,34 @@ class Page {
   }
 
   async runCell(cell) {
-    const changed = cell.source !== cell.shown || cell.state === "failed";
-    this.asked.delete(cell);
-    if (changed) {
-      for (const below of this.cells.slice(cell.number)) {
-        below.ran = null;
-        if (below.state !== "waiting") below.setState("stale");
-      }
-      if (this.bar.follow) this.goal = this.cells.length;
+    for (const [name, file] of this.files) {
+      if (file.kernel !== this.kernel) await this.kernel.call("write_file", name, file.content);
+      file.kernel = this.kernel;
     }
-    this.bar.say("busy", `Running cell ${cell.number} of ${this.goal}…`, (cell.number - 0.5) / this.goal);
-    return cell.run(this.kernel);
+    const below = this.sheet.below(cell);
+    const alone = cell.alone && !cell.lineage.slice(0, -1).every((above) => above.current);
+    this.asked.delete(cell);
+    cell.alone = false;
+    if (cell.source !== cell.shown || cell.state === "failed") {
+      for (const other of below) {
+        other.ran = null;
+        if (this.bar.follow && !other.own && !alone) this.asked.add(other);
+        if (other.state !== "waiting" && (!other.own || other.shown)) other.setState("stale");
+      }
+    }
+    const succeeded = await cell.run(this.kernel, alone);
+    if (succeeded && this.failure === cell) this.failure = null;
+    if (succeeded) return;
+
+    for (const other of below) if (this.asked.delete(other)) other.setState("stale");
+    // A solution that the reader has left alone is not the reader's to mend, or to be shown.
+    if (cell.kind === "solution" && !cell.edited && !this.watched.has(cell)) {
+      for (const each of [cell, ...below]) if (!each.edited && !each.own) each.restore("skipped");
+    } else this.failure ??= cell;
   }
 
   summary() {
-    const differs = document.querySelector(".live-output .s89-mismatch");
+    const differs = document.querySelector(".live-output .s89-mismatch:not(.solution *)");
     return differs ? "Done. Differences from the book are marked." : `Done. ${READY}`;
   }
 
@@ -97,11 +139,22 @@ class Page {
     this.kernel?.stop();
   }
 
-  /** Put back the book's own code and output. */
+  async share(cell) {
+    const address = link(this.sheet, cell);
+    try {
+      await navigator.clipboard.writeText(address);
+      this.bar.notify("A link to this code is copied. It includes your changes to the cells above.");
+    } catch {
+      prompt("Copy this link to your code:", address);
+    }
+  }
+
+  /** Put back the book's own code and output. Exercises and scratch cells keep theirs. */
   reset() {
     this.resetting = this.working;
     if (this.working) return this.stop(); // and `work` calls again when it has ended
-    this.cells.forEach((cell) => cell.reset());
+    this.sheet.clear(this.cells.filter((cell) => !cell.own), "Your edits to the book’s cells are gone.");
+    this.cells.forEach((cell) => cell.restore());
     this.bar.say("ready", `Back to the original. ${READY}`);
   }
 }

@@ -37,9 +37,9 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
 
   async function load() {
     const get = (name) => fetch(new URL(name, folder), { cache: "no-cache" });
-    const [listing, hooks] = await Promise.all([
+    const [listing, hooks, shell] = await Promise.all([
       get("packages.json").then((response) => response.json()),
-      get("in_browser.py").then((response) => response.text()),
+      ...["in_browser.py", "in_shell.py"].map((name) => get(name).then((response) => response.text())),
     ]);
     for (const entry of [listing.packages, listing.bytecode].flatMap(Object.values)) {
       entry.file_name = new URL(entry.file_name, folder).href;
@@ -49,7 +49,7 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
     const packages = [...listing.at_start, ...(lite ? listing.lite_only : [])];
     const { start } = listing.bytecode;
     const compiled = start && get(start.file_name).then((response) => response.arrayBuffer());
-    files = packages.length + 6; // with the three above, the lock, the interpreter and its library
+    files = packages.length + 7; // with the four above, the lock, the interpreter and its library
 
     importScripts(core + "pyodide.js"); // which replaces self.loadPyodide with the real one
     const lockFileURL = URL.createObjectURL(new Blob([lock]));
@@ -59,8 +59,10 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
 
     report({ starting: true });
     pyodide.FS.writeFile(listing.hooks, hooks);
+    pyodide.FS.writeFile(listing.hooks.replace("in_browser", "in_shell"), shell);
     pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }), await compiled);
     pyodide.runPython("import pyodide_kernel"); // here, so that a failure is reported
+    pyodide.pyimport("in_shell").start(pyodide.pyimport("pyodide_kernel").ipython_shell, !lite);
     return pyodide;
   }
 

@@ -1,7 +1,9 @@
 // The button that makes a page live, and the bar that reports on it. The rest loads on the click.
 
 (() => {
-  const page = new URL("live-page.js", document.currentScript.src).href;
+  const here = document.currentScript.src;
+  const load = (name) => import(new URL(`live-${name}.js`, here));
+  const work = window.s89Work;
 
   class Bar {
     constructor(node) {
@@ -32,32 +34,109 @@
       else this.meter.value = share;
       this.part("detail").textContent = detail;
     }
+    /** A second line, which stays until it is closed or its action is taken. */
+    notify(message, label = "", action = null) {
+      const line = this.part("notice");
+      this.node.hidden = line.hidden = false;
+      this.part("notice span").textContent = message;
+      Object.assign(this.part("act"), { textContent: label, hidden: !action });
+      const close = () => {
+        line.hidden = true;
+        this.node.hidden = !this.state;
+      };
+      this.on("close", close);
+      this.on("act", () => (close(), action()));
+    }
     fail(error) {
       const advice = location.protocol === "file:"
-        ? "Browsers do not run it from a file. Run “python -m http.server” in the site’s folder, and open the address that it prints."
+        ? "Browsers do not run it from a file. Run “python serve.py” in the site’s folder, and open the address that it prints."
         : "Check your connection and try again. If that fails, reload the page, or download the notebook and run it on your own computer.";
       this.say("failed", `Python could not start (${error.message}). ${advice}`);
     }
+  }
+
+  /** "2 edited cells and 1 answer". */
+  function count(pieces) {
+    const names = { edit: "edited cell", exercise: "exercise", scratch: "scratch cell", answer: "answer" };
+    const parts = Object.entries(names).flatMap(([kind, name]) => {
+      const n = pieces.filter((piece) => piece.kind === kind).length;
+      return n ? `${n} ${name}${n > 1 ? "s" : ""}` : [];
+    });
+    return new Intl.ListFormat("en-GB").format(parts);
   }
 
   addEventListener("DOMContentLoaded", () => {
     const bar = new Bar(document.body.appendChild(document.querySelector(".live-bar")));
     const button = document.querySelector(".live-start");
     const sources = JSON.parse(document.getElementById("live-sources").textContent);
+    let loading, page;
 
-    async function start() {
-      button.disabled = true;
-      button.lastChild.textContent = "This page is live";
+    /** Resolves to the page once it has editors, or to undefined if they could not be loaded. */
+    const edit = () => (loading ??= (async () => {
       bar.say("loading", "Loading the editor…", 0.03);
       bar.node.inert = true;
       try {
-        await (await import(page)).goLive(bar, sources);
+        page = await (await load("page")).goLive(bar, sources);
       } catch (error) {
+        loading = null;
         bar.on("retry", start);
         bar.fail(error);
       }
       bar.node.inert = false;
+      return page;
+    })());
+
+    async function start() {
+      button.disabled = true;
+      button.lastChild.textContent = "This page is live";
+      (await edit())?.work();
+      return page;
     }
-    button.onclick = start;
+    window.s89Live = start;
+    button.onclick = async () => {
+      const cells = (await start())?.cells.filter((cell) => cell.kind === "book" && cell.editor) ?? [];
+      if (cells.every((cell) => cell.node.querySelector(":scope > details:not([open])"))) cells[0]?.reveal();
+    };
+
+    for (const exercise of document.querySelectorAll(".exercise")) {
+      if (!exercise.querySelector(".admonition-title").textContent.includes("in code")) continue;
+      const write = Object.assign(document.createElement("button"), { className: "live-write", textContent: "Write your code here" });
+      write.onclick = async () => (await start())?.sheet.find(`exercise:${exercise.id}`).focus();
+      exercise.insertBefore(write, exercise.querySelector(".s89-check"));
+    }
+
+    const notebook = document.querySelector(".live-download").href;
+    const download = (address) => load("download").then((module) => module.download(address, page))
+      .catch((error) => bar.notify(`The notebook could not be fetched (${error.message}).`, "Try again", () => download(address)));
+    document.addEventListener("click", (event) => {
+      const link = event.target.closest?.("a");
+      if (link?.href !== notebook && !link?.matches(".s89-student")) return;
+      if (!work.pieces.length && !page?.cells.some((cell) => cell.edited)) return;
+      event.preventDefault();
+      download(link.href);
+    });
+
+    let warned = false;
+    work.watch(() => {
+      if (work.atRisk && !warned) {
+        const message = "This browser’s storage is full or blocked, so your work will be lost when you leave the page.";
+        bar.notify(message, "Download it", () => download(notebook));
+      } else if (warned && !work.atRisk) bar.notify("Your work is being saved again.");
+      warned = work.atRisk;
+    }, true);
+
+    const saved = work.pieces.map(([, piece]) => piece);
+    if (saved.length) {
+      const when = new Date(Math.max(...saved.map((piece) => piece.time || 0)));
+      const message = `Your work of ${when.toLocaleDateString("en-GB", { day: "numeric", month: "long" })} is back: ${count(saved)}.`;
+      if (saved.some((piece) => piece.kind === "edit")) {
+        bar.notify(`${message} The results are the book’s until you run it.`, "Use the book’s version", async () => (await edit())?.reset());
+      } else bar.notify(message);
+      if (saved.some((piece) => piece.kind !== "answer")) edit();
+    }
+
+    const receive = () => location.hash.startsWith("#shared=") && load("share").then((module) => module.offer(start));
+    addEventListener("hashchange", receive);
+    receive();
   });
 })();

@@ -1,0 +1,167 @@
+"""Fits IPython to a reader of the book, inside Pyodide. The build only copies this file."""
+
+import ast
+import base64
+import builtins
+import copy
+import inspect
+import json
+import keyword
+import re
+import sys
+from contextlib import suppress
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+Names = dict[str, Any]
+
+WHAT_THERE_IS = (
+    "Python in the browser comes with the standard library, NumPy, SciPy, pandas, Matplotlib and "
+    "sargent89. With the internet, %pip install can add a package that is pure Python. For any "
+    "other, such as statsmodels, download the notebook and run it on your own computer."
+)
+
+
+def copies(names: Names) -> Names:
+    """The names, bound to copies of their objects. Figures and what cannot be copied are shared."""
+    if artists := sys.modules.get("matplotlib.artist"):
+        artists.Artist.__deepcopy__ = lambda self, memo: self
+    copied, memo = dict(names), dict[int, Any]()
+    for name, value in names.items():
+        known = len(memo)
+        try:
+            copied[name] = copy.deepcopy(value, memo)
+        except Exception:
+            memo = dict(list(memo.items())[:known])  # without the parts left half made
+    if artists:
+        del artists.Artist.__deepcopy__
+    return copied
+
+
+class Page:
+    """Gives each cell of a page the names that its parent left, whatever has run since.
+
+    Without this, going back to cell 3 after cell 9 had reused a name would give a wrong table.
+    """
+
+    def __init__(self, shell: Any) -> None:
+        self.shell = shell
+        self.own = set(shell.user_ns)  # IPython's
+        self.left_by: dict[str, Names] = {}
+        self.current = ""
+
+    def enter(self, cell: str, parent: str, number: int, apart: bool) -> None:
+        """Call before running a cell. One that is `apart` cannot alter its parent's objects."""
+        names = self.shell.user_ns
+        self.left_by[self.current] = dict(names)
+        names.clear()
+        names.update(self.left_by[parent])
+        if apart:
+            theirs = names.keys() - self.own
+            names.update(copies({k: names[k] for k in theirs if not re.fullmatch(r"_i?\d*", k)}))
+        self.current = cell
+        self.shell.execution_count = number - 1  # so that tracebacks give the cell's own number
+
+    def complete(self, cells: list[str], text: str) -> list[str]:
+        """Endings for a dotted name, from the first of these cells to have run."""
+        left_by = self.left_by | {self.current: self.shell.user_ns}
+        names = vars(builtins) | next(left_by[cell] for cell in [*cells, ""] if cell in left_by)
+        *path, stem = text.split(".")
+        found = [] if path else [*names, *keyword.kwlist]
+        with suppress(Exception):
+            found = dir(reduce(getattr, path[1:], names[path[0]]))
+        return sorted({n for n in found if n.startswith(stem) and (stem or n[0] != "_")})
+
+    def write_file(self, name: str, content: str) -> None:
+        Path(Path(name).name).write_bytes(base64.b64decode(content))
+
+
+def call(method: str, arguments: str) -> None:
+    """How the page's script reaches `page`: JSON in, and JSON out."""
+    print(json.dumps(getattr(page, method)(*json.loads(arguments))))
+
+
+def await_input(code: str) -> str:
+    """Make each `input()` outside a function wait, as the page's kernel cannot block."""
+    try:
+        pending: list[ast.AST] = [ast.parse(code)]
+    except (SyntaxError, ValueError):
+        return code
+    marks = []
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "input":
+            marks += [(node.lineno, node.col_offset, b"(await _")]
+            marks += [(node.end_lineno or 0, node.end_col_offset or 0, b")")]
+        if not isinstance(node, ast.FunctionDef | ast.Lambda | ast.ClassDef | ast.GeneratorExp):
+            pending += ast.iter_child_nodes(node)
+    lines = code.encode().splitlines(keepends=True)
+    for row, column, text in sorted(marks, reverse=True):
+        lines[row - 1] = lines[row - 1][:column] + text + lines[row - 1][column:]
+    return b"".join(lines).decode()
+
+
+def mend_input(shell: Any) -> None:
+    async def transform(lines: list[str]) -> list[str]:
+        code = "".join(lines)
+        return await_input(code).splitlines(keepends=True) if "input" in code else lines
+
+    def refuse(prompt: object = "") -> str:
+        raise RuntimeError(
+            "In the page, input() works only outside functions, in a cell with no % magic. "
+            "Call it there, and pass the value on."
+        )
+
+    def connect(shell: Any, ask: Any) -> None:
+        vars(builtins).update(input=refuse, _input=lambda prompt="": ask(str(prompt)))
+
+    type(shell).input = property(fset=connect)  # the kernel sets it before each cell
+    shell.kernel.lite_transform_manager.line_transforms.append(transform)
+
+
+def explain_missing_packages(shell: Any) -> None:
+    piplite = sys.modules.get("piplite") or __import__("piplite")
+    show, install = shell._showtraceback, piplite.install
+
+    def show_with_advice(kind: type, error: Any, lines: list[str]) -> None:
+        if kind is ModuleNotFoundError and "." not in (error.name or "."):
+            error = f"No module named {error.name!r}.\n{WHAT_THERE_IS}"
+            lines = [*lines[:-1], f"ModuleNotFoundError: {error}"]
+        show(kind, error, lines)
+
+    async def install_or_advise(*arguments: Any, **options: Any) -> None:
+        try:
+            return await install(*arguments, **options)
+        except Exception as error:
+            cause = str(error).strip().partition("\n")[0]
+        raise RuntimeError(f"%pip could not install that. {cause}\n{WHAT_THERE_IS}")
+
+    shell._showtraceback = show_with_advice
+    vars(piplite)["install"] = install_or_advise
+
+
+def shorten_help() -> None:
+    """`name?` opens with a signature, in which one array's annotation can fill the screen."""
+    oinspect = vars(sys.modules["IPython.core.oinspect"])
+    render = oinspect["_render_signature"]
+
+    def render_bare(signature: inspect.Signature, name: str) -> str:
+        bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+        return render(signature.replace(parameters=bare, return_annotation=signature.empty), name)
+
+    oinspect["_render_signature"] = render_bare
+
+
+page: Page
+
+
+def start(shell: Any, in_page: bool) -> None:
+    """Prepare a new shell, for a page or for JupyterLite."""
+    global page
+    explain_missing_packages(shell)
+    shorten_help()
+    if in_page:
+        mend_input(shell)
+        shell.run_line_magic("colors", "nocolor")
+        page = Page(shell)
