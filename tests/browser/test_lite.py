@@ -26,6 +26,8 @@ def test_a_student_runs_a_chapter_uploads_a_file_and_keeps_the_work(reader, tmp_
     expect(lab.get_by_role("heading", name="3. Model 1")).to_be_visible(**SLOWLY)
     expect(lab.get_by_text("Python (Pyodide) | Idle")).to_be_attached(**SLOWLY)
 
+    expect(lab.get_by_text("your own copy")).to_have_count(0)
+
     data = tmp_path / "mine.csv"
     data.write_text("date,gdp\n2000Q1,1.5\n2000Q2,2.5\n2000Q3,4\n")
     with lab.expect_file_chooser() as chooser:
@@ -55,3 +57,8 @@ def test_a_student_runs_a_chapter_uploads_a_file_and_keeps_the_work(reader, tmp_
     with lab.expect_download() as download:
         lab.locator(".lm-Menu").get_by_text("Download", exact=True).click()
     assert code in [cell.source for cell in nbformat.read(download.value.path(), 4).cells]
+
+    expect(lab.get_by_text("This is your own copy of 03_model_1.ipynb")).to_be_visible()
+    lab.get_by_role("button", name="Open the book’s version").click()
+    expect(lab.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text("03_model_1_book.ipynb")
+    expect(total).to_be_hidden()

@@ -267,6 +267,21 @@ def test_stop_ends_an_endless_loop_and_keeps_the_edits(live):
     expect(live.output(2)).to_have_text("0.65")
 
 
+def test_a_worker_that_the_browser_will_not_end_is_reported(live):
+    assert live.run(1, "pass") == "ready"
+    # Queueing for the worker's lock, and keeping it, looks to the page like a worker that lives on.
+    live.page.evaluate("""async () => {
+        const { held: [{ name }] } = await navigator.locks.query();
+        navigator.locks.request(name, () => new Promise(end => window.end = end));
+    }""")
+    live.submit(1, "while True: pass")
+    live.press("Stop")
+    expect(live.bar).to_contain_text("close this tab")
+    live.page.wait_for_function("'end' in window")
+    live.page.evaluate("end()")
+    expect(live.bar).to_contain_text("has now ended")
+
+
 def test_each_failed_download_says_what_to_do_and_can_be_tried_again(new_reader):
     live = LivePage(new_reader(), MODEL_1)
     network = live.page.context

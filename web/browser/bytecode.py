@@ -34,7 +34,7 @@ def install(runtime: Path, listing: dict[str, Any]) -> dict[str, dict[str, str]]
 
     key = fingerprint([inputs, listing["info"], WARM_UP, [sha256(file) for file in SCRIPTS]])
     copy(cached(f"bytecode/{key}", fill), runtime / "bytecode", "*")
-    files = {name: f"bytecode/{name}.bin" for name in WARM_UP}
+    files = {name: f"bytecode/{name}.bin" for name in ["stdlib", *WARM_UP]}
     return {
         name: {"name": name, "file_name": file, "sha256": sha256(runtime / file)}
         for name, file in files.items()

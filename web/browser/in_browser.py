@@ -55,7 +55,7 @@ class Installer:
             else:
                 archive.extractall(site.getsitepackages()[0])
         setattr(pyodide_js.loadedPackages, package["name"], "default channel")
-        importlib.invalidate_caches()
+        sys.path_importer_cache.pop(site.getsitepackages()[0], None)  # the others are unchanged
 
 
 class Bytecode:

@@ -114,7 +114,13 @@ def mend_input(shell: Any) -> None:
         )
 
     def connect(shell: Any, ask: Any) -> None:
-        vars(builtins).update(input=refuse, _input=lambda prompt="": ask(str(prompt)))
+        async def wait(prompt: object = "") -> str:
+            cell = shell.kernel._parent_header
+            reply = await ask(str(prompt))
+            shell.kernel._parent_header = cell  # or the cell's later output would go astray
+            return reply
+
+        vars(builtins).update(input=refuse, _input=wait)
 
     type(shell).input = property(fset=connect)  # the kernel sets it before each cell
     shell.kernel.lite_transform_manager.line_transforms.append(transform)

@@ -20,6 +20,7 @@ KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 STYLES = "".join(
     f'<link rel="stylesheet" href="../../_static/{name}">' for name in ("book.css", "live-lite.css")
 )
+SCRIPT = '<script defer src="../../_static/live-lite.js"></script>'
 
 
 def application() -> Path:
@@ -46,7 +47,8 @@ def install(site: Path, notebooks: dict[str, Path], bibliography: list[Path], ur
     app, target = application(), site / FOLDER
     copy(app, target, "**/*")
     page = (app / "lab/index.html").read_text("utf-8")
-    (target / "lab/index.html").write_text(page.replace("</head>", STYLES + "</head>"), "utf-8")
+    page = page.replace("</head>", STYLES + SCRIPT + "</head>")
+    (target / "lab/index.html").write_text(page, "utf-8")
 
     files = target / "files"
     shutil.rmtree(files, ignore_errors=True)
@@ -62,6 +64,7 @@ def install(site: Path, notebooks: dict[str, Path], bibliography: list[Path], ur
 
     settings = json.loads((app / "jupyter-lite.json").read_text("utf-8"))
     settings["jupyter-config-data"]["contentsAllJsonFile"] = "all.json"
+    settings["jupyter-config-data"]["exposeAppInBrowser"] = True  # for live-lite.js
     settings["jupyter-config-data"]["litePluginSettings"][KERNEL] |= {
         "pyodideUrl": "./../_static/live-worker.js",
         "loadPyodideOptions": {"packages": runtime.PROVIDED + runtime.LITE_ONLY, "lite": True},

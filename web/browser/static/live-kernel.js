@@ -118,4 +118,9 @@ class Kernel {
     this.news.close();
     this.started.then((session) => session.shutdown()).catch(() => {});
   }
+
+  /** Resolves once the worker has really ended, which frees the lock that it holds. */
+  async gone() {
+    await navigator.locks?.request(CHANNEL, () => {}).catch(() => {});
+  }
 }

@@ -135,8 +135,19 @@ class Page {
     return differs ? "Done. Differences from the book are marked." : `Done. ${READY}`;
   }
 
-  stop() {
-    this.kernel?.stop();
+  async stop() {
+    const { kernel } = this;
+    if (!kernel) return;
+    kernel.stop();
+    let stuck = false;
+    const patience = setTimeout(() => {
+      stuck = true;
+      this.bar.notify("This browser has not ended the stopped code, which is keeping your processor busy. "
+        + "Reloading will not help: close this tab, and open the page in a new one.");
+    }, 8000);
+    await kernel.gone();
+    clearTimeout(patience);
+    if (stuck) this.bar.notify("The stopped code has now ended.");
   }
 
   async share(cell) {

@@ -47,13 +47,14 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
     const lock = JSON.stringify(listing);
     const core = new URL(listing.core, folder).href;
     const packages = [...listing.at_start, ...(lite ? listing.lite_only : [])];
-    const { start } = listing.bytecode;
+    const { start, stdlib } = listing.bytecode;
     const compiled = start && get(start.file_name).then((response) => response.arrayBuffer());
     files = packages.length + 7; // with the four above, the lock, the interpreter and its library
 
     importScripts(core + "pyodide.js"); // which replaces self.loadPyodide with the real one
     const lockFileURL = URL.createObjectURL(new Blob([lock]));
-    const pyodide = await self.loadPyodide({ indexURL: core, lockFileURL, packages });
+    const library = stdlib && { stdLibURL: `${stdlib.file_name}?${stdlib.sha256.slice(0, 12)}` };
+    const pyodide = await self.loadPyodide({ indexURL: core, lockFileURL, packages, ...library });
     const missing = packages.filter((name) => !pyodide.loadedPackages[listing.packages[name].name]);
     if (missing.length) throw new Error(`${missing.join(", ")} could not be installed`);
 
@@ -63,6 +64,12 @@ self.loadPyodide = async function ({ indexURL, channel, lite }) {
     pyodide.pyimport("in_browser").start(lock, (name) => report({ importing: name }), await compiled);
     pyodide.runPython("import pyodide_kernel"); // here, so that a failure is reported
     pyodide.pyimport("in_shell").start(pyodide.pyimport("pyodide_kernel").ipython_shell, !lite);
+    // WebKit can end a worker only while it runs JavaScript, which a loop in Python never does.
+    // Given a buffer to watch for interrupts, Python calls out to read it every few steps.
+    if (/AppleWebKit/.test(navigator.userAgent) && !/Chrome\//.test(navigator.userAgent)) {
+      pyodide.setInterruptBuffer(new Uint8Array(1));
+    }
+    if (channel) navigator.locks?.request(channel, () => new Promise(() => {})); // held until the worker ends
     return pyodide;
   }
 

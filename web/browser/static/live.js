@@ -70,6 +70,7 @@
     const button = document.querySelector(".live-start");
     const sources = JSON.parse(document.getElementById("live-sources").textContent);
     let loading, page;
+    for (const figure of document.querySelectorAll(".cell_output figure")) figure.tabIndex = 0; // it may scroll
 
     /** Resolves to the page once it has editors, or to undefined if they could not be loaded. */
     const edit = () => (loading ??= (async () => {
