@@ -20,7 +20,7 @@ from web.browser import runtime
 from web.cache import ROOT, pypi_wheel, sha256
 from web.tools import chromium
 
-TARGET = 0.7
+TARGET = 0.35
 LONGEST_SILENCE = 10  # seconds
 PATIENCE = 600_000  # milliseconds
 PEER_NEEDS = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]

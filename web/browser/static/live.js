@@ -27,6 +27,7 @@
       this.node.hidden = false;
       this.node.dataset.state = state;
       this.part("message").textContent = message;
+      if (state === "busy" && this.greeting) this.part("notice").hidden = true;
       this.progress(share);
     }
     progress(share, detail = "") {
@@ -37,7 +38,7 @@
     /** A second line, which stays until it is closed or its action is taken. */
     notify(message, label = "", action = null) {
       const line = this.part("notice");
-      this.node.hidden = line.hidden = false;
+      this.node.hidden = line.hidden = this.greeting = false;
       this.part("notice span").textContent = message;
       Object.assign(this.part("act"), { textContent: label, hidden: !action });
       const close = () => {
@@ -133,6 +134,7 @@
       if (saved.some((piece) => piece.kind === "edit")) {
         bar.notify(`${message} The results are the book’s until you run it.`, "Use the book’s version", async () => (await edit())?.reset());
       } else bar.notify(message);
+      bar.greeting = true; // so it goes when a cell runs
       if (saved.some((piece) => piece.kind !== "answer")) edit();
     }
 
