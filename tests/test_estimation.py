@@ -3,13 +3,22 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import minimize
-from scipy.stats import norm
+from scipy.optimize import brentq, minimize
+from scipy.stats import chi2, norm
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.arima.model import ARIMA
 
-from sargent89 import Economy, MeasurementErrors, Model1, Model2, growth_economy, simulate, table1
+from sargent89 import (
+    Economy,
+    MeasurementErrors,
+    Model1,
+    Model2,
+    ModelWarning,
+    growth_economy,
+    simulate,
+    table1,
+)
 from sargent89.estimation import ConvergenceError, estimate, maximise
 
 DRAWS = 3 + 2 * np.random.default_rng(0).standard_normal(400)
@@ -206,6 +215,70 @@ def test_the_edge_of_the_valid_models_is_not_taken_for_a_peak():
     assert maximise(terms, {"mean": 0}, strict=False)["mean"].status == "not converged"
 
 
+def test_an_unbounded_standard_deviation_that_peaks_at_zero_is_identified():
+    fit = maximise(lambda mean, s: normal(mean, np.hypot(3, s)), {"mean": 0, "s": 1})
+    assert (fit["s"].status, fit["mean"].status, fit.rank) == ("at a turning point", "ok", 2)
+    assert fit.derived(lambda s, **_: s**2).status == "at a turning point"
+    fit = maximise(lambda a, s: normal(3, np.hypot(a, s)), {"a": 1, "s": 0})
+    assert fit["s"].status == "not identified"
+
+
+def two_peaks(mean):
+    """Cauchy densities for data in two clusters, the larger at 10."""
+    return -np.log1p((np.where(np.arange(400) < 220, 10, -10) + DRAWS / 10 - mean) ** 2)
+
+
+def test_several_starts_give_the_highest_peak_and_report_the_others(capsys):
+    starts = [{"mean": -9}, {"mean": 9}, {"mean": 11}]
+    fit = maximise(two_peaks, starts, progress=True)
+    assert f"best log likelihood {fit.loglike:.2f}" in capsys.readouterr().out
+    alone = [maximise(two_peaks, start).loglike for start in starts]
+    assert not capsys.readouterr().out
+    assert [one.loglike for one in fit.searches] == alone
+    assert fit.peaks == pytest.approx([alone[1], alone[0]]) and fit.loglike == max(alone)
+    assert f"2 of 3 starts reached this peak. Lower peaks: −{-alone[0]:.2f}" in repr(fit)
+
+
+def test_a_failed_search_that_beats_the_best_peak_is_reported():
+    def terms(mean):
+        if mean > 9.5:
+            raise ValueError("no such model")
+        return two_peaks(mean)
+
+    with pytest.warns(ModelWarning, match="did not converge reached"):
+        fit = maximise(terms, [{"mean": -9}, {"mean": 9}])
+    assert fit.converged and fit.params["mean"] < 0
+
+
+def test_profile_intervals_have_their_closed_forms():
+    data, cut = DRAWS[:8], chi2.ppf(0.95, 1)
+    fit = maximise(lambda mean, sd: normal(mean, sd, data), {"mean": 0, "sd": 1}, bounds=POSITIVE)
+    half = data.std() * np.sqrt(np.expm1(cut / 8))
+    assert_allclose(fit.profile("mean"), data.mean() + np.array([-half, half]), atol=half / 200)
+    ratios = [brentq(lambda r: 8 * (2 * np.log(r) + r**-2 - 1) - cut, 1, end) for end in (0.1, 9)]
+    assert_allclose(fit.profile("sd"), data.std() * np.array(ratios), rtol=2e-3)
+    assert fit.interval("sd") == fit.profile("sd")
+    with pytest.warns(ModelWarning, match="far from quadratic"):
+        fit["sd"].interval()
+    assert "rough interval" in repr(fit) and "profile interval" in repr(fit.summary(profile=True))
+    with pytest.raises(ValueError, match="was pickled"):
+        pickle.loads(pickle.dumps(fit)).profile("sd")
+
+
+def test_a_profile_runs_to_the_bounds_where_the_data_say_nothing():
+    start, bounds = {"s": 1, "idle": 0, "free": 0}, {"s": (0, None), "idle": (-1, 1)}
+    fit = maximise(lambda s, idle, free: normal(3, np.hypot(3, s)), start, bounds=bounds)
+    assert (fit.interval("idle"), fit.interval("free")) == ((-1, 1), (-np.inf, np.inf))
+    low, high = fit.interval("s")
+    assert low == 0
+    assert 2 * (fit.loglike - normal(3, np.hypot(3, high)).sum()) == pytest.approx(3.84, abs=0.02)
+
+
+def test_a_robust_profile_is_as_wide_as_the_sandwich():
+    fit = maximise(lambda mean: normal(mean, 1), {"mean": 0}, robust=True)
+    assert_allclose(fit.profile("mean"), fit["mean"].interval(), atol=1e-3)
+
+
 GOOD = {"mean": 0, "sd": 1}
 Z = simulate(*table1(), 10, 2).measured
 
@@ -218,6 +291,9 @@ def paper(f):
     ("call", "message"),
     [
         (lambda: maximise(normal, [0, 1]), "start must be a dictionary"),
+        (lambda: maximise(normal, [GOOD, {"mean": 1}]), "some lack 'sd'"),
+        (lambda: maximise(normal, [GOOD, {"mean": 0, "sd": -1}]), "at start 2"),
+        (lambda: maximise(normal, GOOD).profile("f"), "name must be one of"),
         (lambda: maximise(normal, {"mean": np.nan, "sd": 1}), r"start\['mean'\] contains NaN"),
         (lambda: maximise(normal, {"mean": [0, 1], "sd": 1}), "must be one number"),
         (lambda: maximise(normal, {"mean": 0, "sd": -1}), "at start: sd must be positive"),

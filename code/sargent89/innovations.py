@@ -112,7 +112,8 @@ class Model:
             S0: its covariance: a matrix, its diagonal, or a scalar times the identity;
                 ``"stationary"`` for the long-run covariance of a stable economy; or
                 ``"diffuse"`` if nothing is known. A diffuse likelihood is Durbin and Koopman's,
-                and can be compared only with one whose states are in the same units.
+                and moves with the states' units. So avoid it if a parameter can shrink the
+                effect of a state on the data, as f does that of capital.
 
         In Model 1, x0 and S0 may describe ``(x, v)``. If they describe x alone, the first
         error v is drawn independently from its stationary distribution.

@@ -19,7 +19,9 @@ def run(F: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Array:
     """
     *batch, T, k = u.shape
     if not batch and 0 < T <= FEW:
-        x = np.concatenate([x0.reshape(1, -1), u[:-1].dot(B.T)])
+        x = np.empty((T, len(F)))
+        x[0] = x0
+        np.dot(u[:-1], B.T, out=x[1:])
         _double(F.T, x, 1)
         return x.dot(C.T) + u.dot(D.T)
     m, span = len(C), 1
@@ -97,7 +99,9 @@ def _double(P: Array, x: Array, shift: int) -> None:
     while 0 < shift < len(x):
         later = x[shift:]
         later += x[:-shift].dot(P)
-        P, shift = P.dot(P), 2 * shift
+        shift *= 2
+        if shift < len(x):
+            P = P.dot(P)
 
 
 def _times(x: Array, P: Array) -> Array:

@@ -28,6 +28,8 @@ def numbers(name: str, value: ArrayLike, missing: bool = False) -> Array:
             array = array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+    if array.size <= 16 and math.isfinite(sum(array.ravel().tolist())):
+        return array  # on a few numbers, Python is quicker than NumPy
     good = ~np.isinf(array) if missing else np.isfinite(array)
     if np.count_nonzero(good) < good.size:  # on a small array, much quicker than all()
         index = tuple(int(i) for i in np.argwhere(~good)[0])
@@ -96,20 +98,22 @@ def covariance(name: str, value: ArrayLike, size: int | None = None) -> Array:
     """A symmetric positive semidefinite matrix, judged in a way that ignores units."""
     result = square_or_diagonal(name, value, size)
     variances = result.diagonal()
-    if min(variances.tolist()) < 0:
+    listed = variances.tolist()
+    if min(listed) < 0:
         raise ValueError(f"{name} is not a covariance matrix: it has a negative variance")
-    if np.count_nonzero(result) == np.count_nonzero(variances):
+    if np.count_nonzero(result) == len(listed) - listed.count(0):
         return result
     scale = np.sqrt(variances)
     scale[scale == 0] = math.sqrt(ROUNDING * variances.max()) or 1e-150
     correlation = result / scale / scale[:, None]
-    # Numbers that single precision holds exactly may have been rounded to it.
-    with np.errstate(over="ignore"):
+    skew, lowest = abs(correlation - correlation.T).max(), np.linalg.eigvalsh(correlation)[0]
+    if skew <= ROUNDING and lowest >= -ROUNDING:
+        return (result + result.T) / 2
+    with np.errstate(over="ignore"):  # numbers that fit in single precision may be rounded to it
         single = np.array_equal(result, result.astype(np.float32))
     rounding = 2e-7 * len(result) if single else ROUNDING
-    if np.abs(correlation - correlation.T).max() > rounding:
+    if skew > rounding:
         raise ValueError(f"{name} is not a covariance matrix: it is not symmetric")
-    lowest = np.linalg.eigvalsh(correlation)[0]
     if lowest < -rounding:
         raise ValueError(f"{name} is not a covariance matrix: it is not positive semidefinite")
     if lowest < -ROUNDING:

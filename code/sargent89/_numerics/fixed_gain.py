@@ -61,7 +61,7 @@ class Filter:
         """``weights @ u(t)`` for every period."""
         K, weights = self.steady.K, np.eye(len(self.C)) if weights is None else weights
         if self.D is not None:
-            expected = z[..., :-1, :] @ self.D.T
+            expected = z[:-1].dot(self.D.T) if z.ndim == 2 else z[..., :-1, :] @ self.D.T
             z = np.subtract(z[..., 1:, :], expected, out=expected)
         return run(self.A - K.dot(self.C), K, -weights.dot(self.C), weights, z, x0)
 

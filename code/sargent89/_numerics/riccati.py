@@ -1,5 +1,7 @@
 """Solvers for the Riccati equation (A1): quick ones, by size, and one for the hard cases."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from .checks import Array, joint
@@ -10,6 +12,9 @@ class NoStableFilterError(ValueError):
     """The Riccati equation has no stabilising solution."""
 
 
+_identity = lru_cache(8)(np.eye)  # to copy one takes a quarter of the time to make one
+
+
 def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | None:
     """Read S from the stable eigenvectors of the pencil ``M - root L`` of the dual control problem.
 
@@ -18,7 +23,7 @@ def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | No
     """
     n = len(A)
     x, y, u = slice(n), slice(n, 2 * n), slice(2 * n, None)
-    M = np.eye(2 * n + len(C))
+    M = _identity(2 * n + len(C)).copy()
     L = M.copy()
     M[x, x], M[y, x], M[u, x] = A.T, -Q, W.T
     M[x, u], M[y, u], M[u, u] = C.T, -W, R
@@ -30,7 +35,7 @@ def eigenvectors(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array | No
         return None
     basis = vectors.take(stable, axis=1)
     S = basis[y].dot(np.linalg.inv(basis[x])).real
-    return (S + S.T) / 2
+    return 0.5 * (S + S.T)
 
 
 def doubling(A: Array, C: Array, Q: Array, R: Array, W: Array) -> Array:

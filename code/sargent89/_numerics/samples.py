@@ -47,7 +47,8 @@ def data(
 
 def first_state(x0: ArrayLike, z: Array, *sizes: int) -> Array:
     """A state of one of the `sizes`, for all the samples in z or for each."""
-    start = np.atleast_1d(checks.numbers("x0", x0))
+    start = checks.numbers("x0", x0)
+    start = start if start.ndim else start[None]
     if start.shape[-1] not in sizes or start.shape[:-1] not in ((), z.shape[:-2]):
         raise ValueError(
             f"x0 must have shape ({sizes[0]},), or one such row per sample, but has shape "

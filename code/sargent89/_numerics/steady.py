@@ -80,8 +80,20 @@ def _verified(S: Array, A: Array, C: Array, Q: Array, R: Array, W: Array) -> Ste
     whitener = np.linalg.inv(root)
     K_root = (A.dot(CS.T) + W).dot(whitener.T)
     spread = Q + A.dot(S).dot(A.T)
-    scale = np.sqrt(1e-12 * spread.diagonal())
-    if np.count_nonzero(abs(spread - K_root.dot(K_root.T) - S) <= scale * scale[:, None]) < S.size:
+    if not _negligible(spread - K_root.dot(K_root.T) - S, spread.diagonal()):
         return None
     V, log_det = root.dot(root.T), 2 * sum(map(math.log, pivots))
     return SteadyState(K_root.dot(whitener), S, V, root, whitener, log_det, root[:0])
+
+
+def _negligible(residual: Array, variances: Array) -> bool:
+    """Whether each entry is rounding error beside the standard deviations of its row and column."""
+    if len(residual) > SMALL:
+        scale = np.sqrt(1e-12 * variances)
+        return bool((abs(residual) <= scale * scale[:, None]).all())
+    sizes = [math.sqrt(max(1e-12 * v, 0)) for v in variances.tolist()]  # quicker than NumPy here
+    for row, size in zip(residual.tolist(), sizes, strict=True):
+        for entry, other in zip(row, sizes, strict=True):
+            if not abs(entry) <= size * other:
+                return False
+    return True

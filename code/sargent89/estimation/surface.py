@@ -176,14 +176,15 @@ class Surface:
         movable = ~self.on_bound(x) & scores.any(axis=0)
         U, sigma, Vt = np.linalg.svd(scores * movable, full_matrices=False)
         directions = Vt[sigma > FLAT].T * movable[:, None]
-        curvature = self._curvature(x, directions * units[:, None])
+        curvature, chord = self._curvature(x, directions * units[:, None])
         if _tangled(curvature):  # measure again along its own axes, each with its own step
             directions = directions @ np.linalg.eigh(curvature)[1]
-            curvature = self._curvature(x, directions * units[:, None])
+            curvature, chord = self._curvature(x, directions * units[:, None])
         if not np.isfinite(curvature).all():
             return Shape(units, scores, ridges, directions, curvature, 0 * x, np.inf)
-        slope = scores.sum(axis=0) @ directions
         values, vectors = np.linalg.eigh(curvature)
+        # A badly wrong model has huge heights, whose rounding spoils the scores.
+        slope = chord if abs(self(x)).mean() > 50 else scores.sum(axis=0) @ directions
         step = vectors @ (slope @ vectors / np.maximum(abs(values), 1e-12))
         # The score test ignores the scale of the heights, which a badly wrong model exaggerates
         # and a peak at infinity flattens. So it sets limits to what Newton's method may promise.
@@ -192,15 +193,16 @@ class Surface:
         rise = promise if (values > 0).all() else np.inf
         return Shape(units, scores, ridges, directions, curvature, directions @ step * units, rise)
 
-    def _curvature(self, x: Array, moves: Array) -> Array:
-        """Minus the Hessian along the columns of `moves`, by central differences."""
+    def _curvature(self, x: Array, moves: Array) -> tuple[Array, Array]:
+        """Minus the Hessian, and the slope, along the columns of `moves`, by differences."""
         here = self(x)
         h, bends = np.reshape([self._probe(x, here, move) for move in moves.T], (-1, 2)).T
         result, steps = np.diag(bends), (moves * h).T
+        chord = np.array([self.height(x + step) - self.height(x - step) for step in steps]) / 2 / h
         for i, j in zip(*np.tril_indices(len(h), -1), strict=True):
             both = self._bend(x, steps[i] + steps[j])
             result[i, j] = result[j, i] = (both - bends[i] - bends[j]) / 2
-        return result / h / h[:, None]
+        return result / h / h[:, None], chord
 
     def _probe(self, x: Array, here: Array, move: Array) -> tuple[float, float]:
         """A multiple of `move` whose bend is well above rounding yet small, and that bend."""
