@@ -11,7 +11,7 @@ ROOT = Path(__file__).parent.parent
 
 
 def run(page):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL))
     names = {}
     exec(code, names)
     return code, names
@@ -28,3 +28,5 @@ def test_the_api_example_recovers_its_parameter_from_either_agency():
     _, names = run("chapters/api.md")
     for fit in names["raw"], names["filtered"]:
         assert abs(fit["a"].value - 0.9) < 3 * fit["a"].standard_error < 0.1
+    model, z = names["raw"].model, names["data"][1:]
+    assert names["results"].llf == pytest.approx(model.exact_loglike(z, 0, "stationary"))
