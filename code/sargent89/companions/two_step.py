@@ -176,7 +176,7 @@ def _cautions(periods: int, root: float) -> dict[str, str]:
     """What misleads in a sample of this length, whose regressors have this largest root."""
     known = "takes the forecasting model as known, and can overstate the evidence by far: use"
     cautions = {"likelihood_ratio": f"{known} wald", "naive_errors": f"{known} standard_errors"}
-    if periods < 100:
+    if periods < 150:
         cautions["standard_errors"] = (
             "gives a 95% interval for the speed that covers only about 90% of the time, because "
             "so short a sample overstates the speed"
