@@ -48,7 +48,7 @@ sphinx:
     nb_execution_show_tb: true
     html_static_path: [web/static]
     html_css_files: [book.css]
-    html_js_files: [answers.js]
+    html_js_files: [answers.js, picker.js]
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true
