@@ -97,7 +97,7 @@ def one_sample(case: Case, T: int, rng: np.random.Generator) -> list[list[float 
 
 
 def cell(covered: np.ndarray, share: float) -> str:
-    return f"{np.nanmean(covered):.1%}" + (f" ({share:.0%})" if share >= 0.005 else "")
+    return f"{np.nanmean(covered):.1%}" + (f" ({share:.0%})" if share > 0.005 else "")
 
 
 def report(names: list[str], runs: list[tuple[str, Case, int, int]]) -> None:
