@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from ..models import Model
 from ..notebook import Html, table
 from . import profiles
 from .surface import Surface
-
-if TYPE_CHECKING:
-    from .fitting import Problem
 
 LOADING = 1e-3  # a quantity that moves more than this along a flat ridge is not identified
 SAME = 0.01  # searches that end closer than this in height have reached the same peak
@@ -103,7 +100,7 @@ class Fit:
     _values: dict[str, float]
     _peak: Peak
     _surface: Surface | None = None
-    _problem: "Problem | None" = None
+    _problem: Any = None  # the model and data, which `estimate` attaches
     _searches: tuple["Fit", ...] = ()
 
     @property
