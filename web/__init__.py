@@ -16,6 +16,7 @@ STEPS = [
     "site.homework",
     "site.printed",
     "site.notices",
+    "site.addresses",
     "browser.live",
 ]
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import unicodedata
 from pathlib import Path
 
 import nbformat
@@ -22,9 +23,7 @@ def parsed(file):
 
 
 def letters(text):
-    return re.sub(
-        "[^a-z]", "", text.lower().replace("ﬁ", "fi").replace("ﬂ", "fl").replace("ﬀ", "ff")
-    )
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKC", text).lower())  # undoes ligatures
 
 
 def test_a_plain_view_of_chapter_3_is_two_megabytes_at_most(reader, site):

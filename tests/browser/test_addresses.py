@@ -1,0 +1,26 @@
+"""Links to an earlier release still lead somewhere, and its notebooks can still install."""
+
+import subprocess
+import sys
+from collections import defaultdict
+
+from web.cache import ROOT
+
+
+def test_every_released_section_exercise_and_api_entry_keeps_its_address(site):
+    wanted = defaultdict(list)
+    for file in (ROOT / "tests" / "released").glob("*.links"):
+        for link in file.read_text(encoding="utf-8").split():
+            page, anchor = link.split("#")
+            wanted[page].append(anchor)
+    assert "chapters/api.html" in wanted
+    for page, anchors in wanted.items():
+        html = (site / page).read_text(encoding="utf-8")
+        assert [anchor for anchor in anchors if f' id="{anchor}"' not in html] == [], page
+
+
+def test_the_wheel_that_saved_notebooks_name_installs_todays_package(site, tmp_path):
+    wheel = site / "_static/python/sargent89-1.0.0-py3-none-any.whl"
+    pip = [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-compile"]
+    subprocess.run([*pip, "--target", tmp_path, wheel], check=True, capture_output=True)
+    assert (tmp_path / "sargent89" / "replication" / "sample.py").exists()

@@ -1,0 +1,81 @@
+"""Keep the addresses of earlier releases: links into pages, and the wheel in saved notebooks."""
+
+import base64
+import hashlib
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from sargent89 import __version__
+from sargent89._paths import MODULES
+from web.browser import runtime
+
+RELEASES = ["1.0.0"]  # each one's downloaded notebooks install a wheel with its number
+
+# By page: a section that has gone, and the one that its links now lead to.
+SECTIONS = {
+    "chapters/05_simulation": {
+        "table-7-one-draw-among-ten-thousand": "table-7-the-sample-s-moments"
+    },
+    "chapters/09_accelerator": {
+        "a-likelihood-with-no-factorisation": "the-classical-route",
+        "table-3-in-other-orders": "which-errors-make-income-lead",
+    },
+    "chapters/10_evidence": {"where-it-fails": "fitting-model-1"},
+}
+
+
+def old_names(name: str) -> list[str]:
+    """The paths that an entry of the API reference may have had."""
+    moves = [*MODULES.items(), ("regression", "evidence"), ("datasets", "evidence")]
+    return [
+        f"sargent89.{old}.{name.removeprefix(start)}"
+        for old, new in moves
+        if name.startswith(start := f"sargent89.{new}.")
+    ]
+
+
+def add_anchors(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
+    def with_old_ids(tag: re.Match[str]) -> str:
+        sections = [old for old, new in SECTIONS.get(page, {}).items() if new == tag[1]]
+        return tag[0] + "".join(f'<span id="{old}"></span>' for old in sections + old_names(tag[1]))
+
+    if "body" in context:
+        context["body"] = re.sub(
+            r'<(?:section|dt)\b[^>]* id="([^"]+)">', with_old_ids, context["body"]
+        )
+
+
+def relabel(wheel: Path, version: str) -> None:
+    """Copy today's wheel under an old number. pip insists that its name and metadata agree."""
+    info, record = f"sargent89-{version}.dist-info/", ""
+    target = wheel.with_name(wheel.name.replace(__version__, version))
+    with (
+        zipfile.ZipFile(wheel) as source,
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as copy,
+    ):
+        for path in source.namelist():
+            name, data = re.sub(r"^[^/]+\.dist-info/", info, path), source.read(path)
+            if name == info + "METADATA":
+                data = re.sub(rb"(?m)^Version: .*", f"Version: {version}".encode(), data, count=1)
+            if name != info + "RECORD":
+                copy.writestr(name, data)
+                digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest()).rstrip(b"=")
+                record += f"{name},sha256={digest.decode()},{len(data)}\n"
+        copy.writestr(info + "RECORD", f"{record}{info}RECORD,,\n")
+
+
+def add_wheels(app: Sphinx, error: Exception | None) -> None:
+    wheel = Path(app.outdir) / runtime.FOLDER / runtime.wheel_name()
+    if error is None and wheel.exists():
+        for version in RELEASES:
+            relabel(wheel, version)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("html-page-context", add_anchors)
+    app.connect("build-finished", add_wheels, priority=900)
+    return {"parallel_read_safe": True}
