@@ -31,6 +31,7 @@ PEER_NEEDS += ["numpy", "scipy", "pandas", "matplotlib"]
 WATCH = """() => {
     window.silences = [];
     document.querySelectorAll(".cell[data-live]").forEach((cell, index) => {
+        silences[index] = 0; // an empty exercise never runs
         let last = null, longest = 0, cold = false;
         const watcher = new MutationObserver(() => {
             const now = performance.now();
