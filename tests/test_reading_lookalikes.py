@@ -58,6 +58,33 @@ def test_no_heading_or_spelling_makes_the_release_date_the_period(read, release,
             right_or_remedied(read, table(columns, order), GDP, period)
 
 
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ("Release date,Zeitraum,x\n03/24/2002,2001,1\n03/25/2003,2002,2", "2001"),
+        ("Year,Quarter,As of,x\n2001,Q1,2001-04-26,1\n2001,Q2,2001-07-27,2", "2001Q1"),
+        ("Date,Available,x\n2011-05,Jun 2011,1\n2011-06,Jul 2011,2", "2011-05"),
+        ("Date,Basisjahr,x\n2004Q4,2000,1\n2005Q1,2005,2", "2004Q4"),
+        ("Date,Release month,x\n2004Q4,1,1\n2005Q1,4,2", "2004Q4"),
+    ],
+)
+def test_two_rows_are_enough_to_tell_the_periods(read, content, first):
+    assert_frame_equal(read(content), frame(first, x=[1, 2]))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Land,As of,2001,2002\nA,21.04.2010,1,2\nB,09.07.2010,3,4",
+        "Land,2001,2002,GeoFips\nA,1,2,2011\nB,3,4,2012",
+        "Area code,Land,when,x\n2021,A,2001-12-31,1\n2021,A,2002-12-31,2\n"
+        "2022,B,2001-12-31,3\n2022,B,2002-12-31,4",
+    ],
+)
+def test_a_label_of_each_area_does_not_date_its_series(read, content):
+    assert_frame_equal(read(content), frame("2001", A=[1, 2], B=[3, 4]))
+
+
 def test_a_base_year_does_not_take_the_quarters(read):
     columns = {"Base year": [2015] * 8, "År": GDP.index.year.tolist()}
     columns |= {"Kvartal": [f"Q{q}" for q in GDP.index.quarter], "GDP": GDP["GDP"].tolist()}
@@ -171,12 +198,12 @@ def test_a_series_that_is_always_a_year_ahead_is_kept(read):
     assert_frame_equal(read(table(columns | {"Employment": list(GDP.index.year + 1)})), expected)
 
 
-@pytest.mark.parametrize("heading", ["Year", "Covers"])
-def test_beside_bare_years_figures_a_year_ahead_are_not_dropped_without_a_word(read, heading):
-    content = f"y,{heading},x\n2002,2001,1\n2003,2002,2\n2004,2003,3"
-    with pytest.raises(DataFileError, match=f"'y' and '{heading}' give different dates"):
+def test_beside_bare_years_the_next_year_is_a_rival_unless_a_heading_decides(read):
+    content = "y,Covers,x\n2002,2001,1\n2003,2002,2\n2004,2003,3"
+    with pytest.raises(DataFileError, match="'y' and 'Covers' give different dates"):
         read(content)
-    found = read(content, dates=heading, columns=["x", "y"])
+    assert_frame_equal(read(content.replace("Covers", "Year")), frame("2001", x=[1, 2, 3]))
+    found = read(content, dates="Covers", columns=["x", "y"])
     assert_frame_equal(found, frame("2001", x=[1, 2, 3], y=[2002, 2003, 2004]))
 
 
@@ -208,8 +235,8 @@ def test_a_wide_file_with_every_value_flagged_is_told_of_the_flags(read, flag):
 
 @pytest.mark.parametrize("vintages", [("2020", "2021"), ("202001", "202004")])
 def test_vintages_in_figures_under_any_heading_get_a_working_where(read, vintages):
-    content = "date,x,Edition\n2001Q1,1,{0}\n2001Q2,2,{0}\n2001Q1,3,{1}\n2001Q2,4,{1}"
-    content, where = content.format(*vintages), {"Edition": vintages[0]}
+    content = "date,x,Run\n2001Q1,1,{0}\n2001Q2,2,{0}\n2001Q1,3,{1}\n2001Q2,4,{1}"
+    content, where = content.format(*vintages), {"Run": vintages[0]}
     with pytest.raises(DataFileError) as refusal:
         read(content)
     assert proposals(str(refusal.value)) == [{"where": where}]

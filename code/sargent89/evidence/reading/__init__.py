@@ -3,7 +3,7 @@
 The stages, in order: `archives`, `sheets` and `decoding` turn bytes into rows of `cells`; `layout`,
 `wide` and `long` find the table among them; `dates`, `_dating`, `day_counts` and `periods` date it;
 `choosing` and `labels` pick its series; `series` gives every layout one shape, and `numbers` its
-values. Any stage may raise a `Fault`, for which `_remedies` finds the options that work.
+values. Any stage may raise a `Fault`, whose remedies are tried before they are proposed.
 """
 
 import os
@@ -17,14 +17,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._remedies import _Options, _remedy
-from .cells import Fault, Sheet, quoted
+from .cells import Fault, Sheet, _Options, quoted
 from .choosing import choose_sheet
 from .decoding import LOST
 from .labels import Where, _picked
 from .numbers import to_floats
 from .periods import ADJECTIVE, MONTHS_IN
-from .series import Request, _find_labelled, _Found
+from .series import Request, find_series
 from .sheets import MAX_CELLS, read_sheets
 
 if TYPE_CHECKING:
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str]
 _Described = tuple["pd.DataFrame", list[list[str]]]  # with the labels of each series
+_CHOICES = {"decimal": (".", ","), "dayfirst": (True, False), "epoch": ("excel", "stata")}
 
 
 class DataFileError(ValueError):
@@ -100,12 +100,7 @@ def _described(path: File | Sequence[File], columns: Any, options: _Options) -> 
     paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
     if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
         raise ValueError(f"path must be the name of a file or a list of them, but is {path!r:.60}")
-    for name, allowed in [
-        ("decimal", (".", ",")),
-        ("dayfirst", (True, False)),
-        ("frequency", tuple(MONTHS_IN)),
-        ("epoch", ("excel", "stata")),
-    ]:
+    for name, allowed in [*_CHOICES.items(), ("frequency", tuple(MONTHS_IN))]:
         if options[name] not in (None, *allowed):
             raise ValueError(f"{name} must be one of {allowed}, but is {options[name]!r}")
     for name in "sheet", "encoding":
@@ -135,51 +130,46 @@ def _read(place: str, options: _Options) -> _Described:
 
     def sheet_for(given: _Options) -> Sheet:
         found = sheets(path, given["encoding"], options["sheet"])
-        return choose_sheet(found, given["sheet"], lambda sheet: _reads(sheet, given))
+        return choose_sheet(found, given["sheet"], lambda s: not fault_with({"sheet": s.name}))
+
+    def fault_with(more: _Options) -> Fault | None:
+        try:
+            _load(sheet_for(options | more), options | more)
+        except Fault as fault:
+            return fault
+        return None
 
     try:
         chosen = sheet_for(options)
         place += f", sheet {quoted(chosen.name)}" if chosen.name else ""
-        (frame, labels), doubts = _load(chosen, options)
+        frame, labels, doubts = _load(chosen, options)
     except Fault as fault:
-        remedy = _remedy(fault, lambda more: _load(sheet_for(options | more), options | more))
         lost = f"In this file {LOST}" if "\ufffd" in str(fault) and LOST not in str(fault) else ""
         place += f", {fault.axis} {fault.row}" if fault.row else ""
-        message = ". ".join(filter(None, [f"{place}: {fault}", lost or remedy]))
+        message = ". ".join(filter(None, [f"{place}: {fault}", lost or fault._remedy(fault_with)]))
         raise DataFileError(f"{message}.") from None
     for doubt in filter(None, [*doubts, "" if "".join(frame.columns).isascii() else chosen.doubt]):
         warnings.warn(f"{place}: {doubt}.", stacklevel=4)
     return frame, labels
 
 
-def _reads(sheet: Sheet, options: _Options) -> bool:
-    try:
-        return bool(_load(sheet, options))
-    except Fault:
-        return False
-
-
-def _load(sheet: Sheet, options: _Options) -> tuple[_Described, list[str]]:
-    request = Request(**{name: options[name] for name in Request._fields})
-    series, frequency, first, doubts = _find_labelled(sheet, request, options["dates"])
-    columns = [column for column, _, _ in series]
-    values = to_floats(columns, options["decimal"], _usual_decimal(sheet, first.written))
-    return (_frame(series, frequency, values), [labels for _, _, labels in series]), doubts
-
-
-def _frame(series: list[_Found], frequency: str, values: list[list[float]]) -> "pd.DataFrame":
+def _load(sheet: Sheet, options: _Options) -> tuple["pd.DataFrame", list[list[str]], list[str]]:
     import pandas as pd
 
-    periods = {ordinal for _, dated, _ in series for ordinal in dated if ordinal is not None}
+    request, labels = Request(*(options[name] for name in Request._fields)), list[list[str]]()
+    series, frequency, first, doubts = find_series(sheet, request, options["dates"] or [], labels)
+    columns = [column for column, _ in series]
+    values = to_floats(columns, options["decimal"], _usual_decimal(sheet, first.written))
+    periods = {ordinal for _, dated in series for ordinal in dated if ordinal is not None}
     every = np.arange(min(periods), max(periods) + 1, dtype=np.int64)
     if len(every) * len(values) > MAX_CELLS:
         raise Fault(f"{len(values):,} series of {len(every):,} periods are too many: name a few")
     table = np.full((len(every), len(values)), np.nan)
-    for j, (_, dated, _) in enumerate(series):
+    for j, (_, dated) in enumerate(series):
         at = np.array(dated, dtype=float) - every[0]  # NaN at another frequency
         table[at[at >= 0].astype(int), j] = np.array(values[j])[at >= 0]
     index = pd.PeriodIndex.from_ordinals(every, freq=frequency, name="period")
-    return pd.DataFrame(table, index, [column.name for column, _, _ in series])
+    return pd.DataFrame(table, index, [column.name for column in columns]), labels, doubts
 
 
 def _joined(files: dict[str, _Described], wanted: list[str] | None) -> _Described:
@@ -192,14 +182,10 @@ def _joined(files: dict[str, _Described], wanted: list[str] | None) -> _Describe
     if len(kinds) > 1:
         listed = " and ".join(f"{place} is {kind}" for kind, place in kinds.items())
         raise DataFileError(f"{listed}. Download them at one frequency.")
-    counts = Counter(name for frame in frames.values() for name in frame)
     short = len({Path(place).name for place in frames}) == len(frames)
-    names = [
-        name if counts[name] == 1 else f"{Path(place).name if short else place} / {name}"
-        for place, frame in frames.items()
-        for name in frame
-    ]
-    both = pd.concat(frames.values(), axis=1)
+    both = pd.concat({Path(p).name if short else p: frame for p, frame in frames.items()}, axis=1)
+    counts = Counter(name for _, name in both)
+    names = [name if counts[name] == 1 else f"{file} / {name}" for file, name in both]
     both = both.reindex(pd.period_range(both.index.min(), both.index.max(), name="period"))
     try:
         chosen = _picked(wanted, names, [{x: x for x in one} for one in labels])

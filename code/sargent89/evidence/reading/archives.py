@@ -17,8 +17,6 @@ def unpack(data: bytes) -> dict[str, bytes]:
     files = {"": data}
     if data.startswith(GZIP):
         files = {"": gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)}
-        if len(files[""]) > MAX_BYTES:
-            raise Fault(f"the file unpacks to more than {MAX_BYTES // 10**6} MB, and {LIMIT}")
     elif data.startswith(ZIP):
         _require_within_limit([data])
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -36,14 +34,10 @@ def unpack(data: bytes) -> dict[str, bytes]:
 
 
 def _require_within_limit(files: list[bytes]) -> None:
-    size = 0
-    for data in files:
-        if not data.startswith(ZIP):
-            size += len(data)
-            continue
-        for member in zipfile.ZipFile(io.BytesIO(data)).infolist():
-            size += member.file_size
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise Fault("this archive is packed in an unusual way: unpack it")
-    if size > MAX_BYTES:
-        raise Fault(f"the file unpacks to {size / 1e6:,.1f} MB, and {LIMIT}")
+    archives = (zipfile.ZipFile(io.BytesIO(data)) for data in files if data.startswith(ZIP))
+    members = [member for archive in archives for member in archive.infolist()]
+    if {member.compress_type for member in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise Fault("this archive is packed in an unusual way: unpack it")
+    plain = sum(len(data) for data in files if not data.startswith(ZIP))
+    if plain + sum(member.file_size for member in members) > MAX_BYTES:
+        raise Fault(f"the file unpacks to more than is allowed: {LIMIT}")

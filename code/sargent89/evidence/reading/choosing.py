@@ -19,8 +19,9 @@ ATTRIBUTE = re.compile(
     r"|^obs (?!value)"
 )
 # The heading of a column of dates, even if they are written as figures.
-_OF_DATES = re.compile(r"day|time(?: period)?|vintage|(?!to )\w+ date|release (?:year|quarter)")
-_OF_PLACES = re.compile(r"area|region|(?:geo)?fips|geo|postcode")  # one whole number here is a code
+_OF_DATES = re.compile(
+    r"day|time(?: period)?|vintage|(?!to )\w+ date|release (?:year|quarter|month)"
+)
 
 
 def choose_sheet(
@@ -125,10 +126,8 @@ def choose_columns(table: Table, delimiter: str, wanted: Sequence[str] | None) -
     if not chosen:
         raise Fault("there is no named column of numbers", header.number, "Add one")
     counts = Counter(names)
-    for j in chosen:
-        if counts[found[j].name] > 1:
-            cause = f"two columns are named {quoted(found[j].name)}"
-            raise Fault(cause, header.number, "Rename one")
+    if twice := [found[j].name for j in chosen if counts[found[j].name] > 1]:
+        raise Fault(f"two columns are named {quoted(twice[0])}", header.number, "Rename one")
     _require_same_dates(table, chosen)
     return [found[j] for j in chosen]
 
@@ -162,7 +161,7 @@ def _counts_rows(column: Column) -> bool:
 def _is_series(column: Column) -> bool:
     name = plain_name(column.name)
     unflagged = ATTRIBUTE.search(name) and all(c == "" for c in column.cells)
-    placed = _OF_PLACES.fullmatch(name) and _counts_rows(column)
+    placed = name in ("area", "region", "geo", "postcode") and _counts_rows(column)
     coded = (placed or CODED.search(name)) and len(set(column.cells)) == 1
     return not (unflagged or coded or is_label(column) or is_dates(column))
 

@@ -145,6 +145,17 @@ def parse_part(cell: Cell) -> tuple[Kind, int] | None:
     return (date.kind, date.part) if date and date.kind in kinds else None
 
 
+def _months(date: Date) -> set[int]:
+    """The months of its century that a date may stand for. A first day may stand for a period."""
+    months = {date.part, date.day} if date.kind == "day or month" else {date.part}
+    if "quarter" in date.kind and date.part <= 4:
+        months = {3 * date.part - n for n in range(3)} | (months if "month" in date.kind else set())
+    if date.kind == "fraction" or (date.kind != "quarter" and date.part == date.day == 1):
+        months = set(range(1, 13))
+    rest = {m + 2 for m in months if m % 3 == 1 and 1 in (date.day, date.part)}
+    return {12 * (date.year % 100) + month for month in months | rest}
+
+
 def resembles_date(cell: Cell) -> bool:
     """Whether the cell might be a mistyped date, and so must not be passed over as a note."""
     spelled = fold(cell)

@@ -54,15 +54,12 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         content = data.decode(known or "utf-8")
         return content, LOST if "\ufffd" in content else ""
     except LookupError:
-        raise Fault(
-            f"encoding={encoding!r} is not an encoding that Python knows", encoding=[None]
-        ) from None
+        raise Fault(f"Python knows no encoding {encoding!r}", encoding=[None]) from None
     except UnicodeDecodeError as error:
         if known:
             row = data[: error.start].decode(known, "replace").count("\n") + 1
-            raise Fault(
-                f"the text is not valid {known}", row, "Save it as UTF-8", encoding=[None]
-            ) from None
+            cause = f"the text is not valid {known}"
+            raise Fault(cause, row, "Save it as UTF-8", encoding=[None]) from None
     fields = re.split(rb"[\s,;]+", data[:200_000].rpartition(b"\n")[0] or data[:200_000])
     words = b" ".join(field for field in fields if not field.isascii())
     readings: dict[str, str] = {}

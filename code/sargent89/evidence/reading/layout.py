@@ -4,18 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from .cells import Cell, Fault, Row, quoted, text
-from .dates import (
-    DATES_WITHIN,
-    FIVE_DIGITS,
-    Date,
-    Kind,
-    fold,
-    parse_date,
-    parse_part,
-    resembles_date,
-)
+from .dates import DATES_WITHIN, FIVE_DIGITS, Date, fold, parse_date, parse_part, resembles_date
 from .numbers import is_missing, meanings
 from .periods import Stamp
 
@@ -33,9 +25,10 @@ ABOUT = re.compile(
     r"(?:pre)?units?\b|decimals|frequency|source|(?:next )?release|last update|factors|transform"
     r"|time format"
 )
+CODED = re.compile(r"\b(?:id|code)$|fips$")
 # The heading of a date on which a figure came out, or of the year of its prices.
-_RELEASE = re.compile(r"releas|publi|updat|revis|vintage|realtime|download|\bbase|^estimates")
-CODED = re.compile(r"\b(?:id|code)$")
+_RELEASED = "releas|publi|updat|revis|vintage|realtime|download|edition|extract"
+_ASIDE = re.compile(rf"^[^(]*(?:{_RELEASED}|\bbas[ei]|^estimates)")
 NAMING = re.compile(r"id\b|code|key|name|title")
 UNIT = re.compile(r"(?:\W|[bm]illions?|bn|mn|mrd|mio|eur|usd|dollars|of|per ?cent|index)+")
 NO_DATES = (
@@ -56,17 +49,16 @@ class Table:
     above: Sequence[Row] = ()  # titles, headings and units
 
 
-def date_column(rows: list[Row]) -> tuple[int, int]:
+def date_column(rows: list[Row], among: Sequence[int] = ()) -> tuple[int, int]:
     """The column that holds the dates, and how many rows have a date there and a value beside it.
 
     A figure such as 1987 may be a year or a value. So a heading like "Year" counts first, then
-    dates that cannot be numbers, and then the leftmost place. This is enough to find the table;
-    `_dating` then weighs the column against any others that hold dates.
+    dates that cannot be numbers, and then the leftmost place. `_dating` checks this first guess.
     """
     sample = [row for row in rows[:1000] if len(row.cells) > 1]
     width = max((len(row.cells) for row in sample), default=0)
     found: dict[int, list[Cell]] = {}
-    for j in sorted({*range(min(width, DATES_WITHIN)), *range(max(width - 2, 0), width)}):
+    for j in among or sorted({*range(min(width, DATES_WITHIN)), *range(max(width - 2, 0), width)}):
         dated = [row for row in sample if parse_date(row.at(j))]
         if any(_has_number(row, j) for row in dated):
             found[j] = [row.at(j) for row in dated]
@@ -78,9 +70,8 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
         cells = found[j]
         spelled = len({cell for cell in cells if not meanings(cell)})
         headings = {plain_name(row.at(j)) for row in sample[:100] if 13 * len(cells) > most}
-        stacked = 1 < len(set(cells)) <= len(cells) / 2 and headings & (DATE_NAMES - PART_NAMES)
         spelled *= 2 * spelled >= most
-        signs = bool(stacked or spelled) + bool(headings & DATE_NAMES)
+        signs = bool(spelled) + bool(headings & DATE_NAMES)
         return signs, spelled, 2 * len(cells) > most, -j
 
     best = max(found, key=merit)
@@ -88,27 +79,18 @@ def date_column(rows: list[Row]) -> tuple[int, int]:
 
 
 def find_table(rows: list[Row], dates: Sequence[int] = ()) -> Table:
-    """Set aside titles and notes, but nothing that might be a row of data.
-
-    `dates` are the places of a column of dates, or of years and their quarters or months.
-    """
+    """Set aside titles and notes, but no possible row of data. `dates` are the dates' columns."""
     rows = with_quarters_spelled(rows)
-    numeric = [row for row in rows[:1000] if dates and _has_number(row, dates[0])]
-    counts = {k: sum(bool(parse_date(row.at(k))) for row in numeric) for k in dates}
-    j, dated = max(counts.items(), key=lambda item: item[1]) if dates else date_column(rows)
-    if dates and not dated:
-        raise Fault("the column named in dates has none, such as 1965Q3: name another, or none")
-    undated = not dates and (not dated or _are_amounts(rows, j))
+    j, dated = date_column(rows, dates)
+    undated = not dated or (not dates and _are_amounts(rows, j))
     for row in rows[:50] if undated or dated < 2 else []:
         across = list({date for cell in row.cells if (date := parse_date(cell))})
         if len(across) > max(2, len(row.cells) / 3) and is_dense(across):
-            cause = (
-                "dates run across this row, but no row beneath has a name and then plain numbers"
-            )
+            cause = "dates run across this row, but no row beneath has a name and plain numbers"
             fix = "Put a name on the left of each series, and delete any letters after its numbers"
             raise Fault(cause, row.number, fix)
     if undated:
-        raise Fault(NO_DATES)
+        raise Fault("the column named in dates has none: name another" if dates else NO_DATES)
     first, last = (
         next(i for i in order if parse_date(rows[i].at(j)) and _has_number(rows[i], j))
         for order in (range(len(rows)), reversed(range(len(rows))))
@@ -117,9 +99,8 @@ def find_table(rows: list[Row], dates: Sequence[int] = ()) -> Table:
         first -= 1
     top = _header(rows[:first], rows[first], j)
     header = rows[top]
-    others = (k for k in dates if k != j)
-    part = next(others, None) if dates else part_column(header, rows[first : last + 1], j)
-    columns = {j} if part is None else {j, part}
+    parts = {*dates} - {j} if dates else _part_columns(header, rows[first : last + 1], j)
+    columns = {j} if (part := next(iter(parts), None)) is None else {j, part}
 
     def is_data(row: Row) -> bool:
         if part is not None and row.at(j) == "":
@@ -162,9 +143,7 @@ def with_quarters_spelled(rows: list[Row]) -> list[Row]:
         after = date and date.kind == "quarter" and places[i] == places[i - 1]
         if date and after and parse_part(firsts[i]) == ("quarter", date.part + 1):
             spelled[i] = f"{date.year:02}Q{date.part + 1}"
-    return [
-        row.having(places[i], spelled[i]) if i in spelled else row for i, row in enumerate(rows)
-    ]
+    return [r.having(places[i], spelled[i]) if i in spelled else r for i, r in enumerate(rows)]
 
 
 def is_dense(dates: list[Date]) -> bool:
@@ -187,9 +166,7 @@ def _are_amounts(rows: list[Row], j: int) -> bool:
 def _completed(above: list[Row], top: int, first: Row, j: int) -> Row:
     """The header, joined with a row of subheadings if it leaves a column of numbers unnamed."""
     header = above[top]
-    gaps = [
-        k for k, cell in enumerate(first.cells) if k > j and header.at(k) == "" and meanings(cell)
-    ]
+    gaps = [k for k, c in enumerate(first.cells) if k > j and header.at(k) == "" and meanings(c)]
     for i in (top + 1, top - 1):
         if gaps and 0 <= i < len(above) and abs(above[i].number - header.number) == 1:
             others = [text(above[i].at(k)) for k in gaps]
@@ -290,7 +267,7 @@ def _part_columns(header: Row, rows: list[Row], j: int) -> Iterator[int]:
         # Far from the years, nearly every row must have a name such as "1. Quartal": not 1, nor I.
         words = (parse_part(r.at(k)) and fold(r.at(k)).strip("0123456789.iv") for r in rows)
         far = nearer > 2 and not (several_a_year and sum(map(bool, words)) > 0.9 * len(rows))
-        if not parts or far or _RELEASE.search(plain_name(header.at(k))):
+        if not parts or far or _ASIDE.search(plain_name(header.at(k))):
             continue
         spelled = any(kind != "quarter or month" for kind, _ in parts)
         fits = 2 * len(parts) > len(rows) and len(set(parts)) > 1 and (spelled or several_a_year)
@@ -317,16 +294,16 @@ def plain_stamps(rows: list[Row], j: int) -> list[Stamp]:
 def joined_stamps(header: Row, rows: list[Row], j: int, k: int) -> list[Stamp]:
     """Dates from two columns. A year may be written once, on the first of its rows."""
     name, stamps, year = plain_name(header.at(k)), [], 0
-    named: Kind | None = "month" if name in MONTH_NAMES else None
-    named = "quarter" if name in QUARTER_NAMES | {"q"} else named
+    quarters = name in QUARTER_NAMES | {"q"}
+    named: Any = "quarter" if quarters else "month" if name in MONTH_NAMES else "quarter or month"
     for row in rows:
         date, part = parse_date(row.at(j)), parse_part(row.at(k))
         if date and date.kind != "year":
             raise Fault(f"{quoted(row.at(j))} is not a year like the others", row.number)
-        if not part or (named == "quarter" and part[0] == "quarter or month" and part[1] > 4):
-            raise Fault(f"{quoted(row.at(k))} is not a {named or 'quarter or month'}", row.number)
+        if not part or (quarters and part[0] == "quarter or month" and part[1] > 4):
+            raise Fault(f"{quoted(row.at(k))} is not a {named}", row.number)
         year = date.year if date else year
-        kind = named if named and part[0] == "quarter or month" else part[0]
+        kind = named if part[0] == "quarter or month" else part[0]
         stamps.append(Stamp(row.number, f"{year} {text(row.at(k))}", Date(kind, year, part[1])))
     if any(row.at(j) == "" for row in rows):
         parts = [stamp for stamp in stamps if stamp.date.kind not in ("year", "subtotal")] or stamps

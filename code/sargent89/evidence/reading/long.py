@@ -18,6 +18,9 @@ def find_long(table: Table) -> tuple[list[int], list[int]] | None:
     def distinct(keys: list[int]) -> int:
         return len({(date, *map(row.at, keys)) for date, row in zip(dates, rows, strict=True)})
 
+    # Words that spell the dates again have about a label a period, or one for each part of a year.
+    parts = {len({date.part for date in dates})} - {1} if len(table.date_columns) > 1 else set()
+    like_dates = {*range(max(2, periods // 2) + 1, periods + 1), *parts}
     words, numbers, spare = [], [], []  # a spare label counts only if the others are not enough
     for j, heading in enumerate(headings):
         if not heading or j in table.date_columns or ATTRIBUTE.search(heading):
@@ -29,8 +32,8 @@ def find_long(table: Table) -> tuple[list[int], list[int]] | None:
         elif figures or (value is None and not is_label(column)):
             numbers.append(j)
             spare += [j] * bool(j < (value or max(table.date_columns)) or CODED.search(heading))
-        elif not (_like_dates(table, len(column.cells), periods) and distinct([j]) == periods):
-            words.append(j)  # it does more than spell the date again
+        elif not (len(column.cells) in like_dates and distinct([j]) == periods):
+            words.append(j)
     sdmx = "obs value" in headings
     if not numbers or not (repeats or sdmx or sum(j < (value or 0) for j in words) > 3):
         return None
@@ -46,12 +49,6 @@ def find_long(table: Table) -> tuple[list[int], list[int]] | None:
     values = sorted(varying | kept)
     stacked = sdmx or len(rows) >= 1.5 * len(groups)
     return (keys, values) if keys and values and stacked else None
-
-
-def _like_dates(table: Table, labels: int, periods: int) -> bool:
-    """Whether a column has about a label a period, or one for each quarter or month of the year."""
-    parts = len({stamp.date.part for stamp in table.stamps}) if len(table.date_columns) > 1 else 0
-    return labels > max(2, periods / 2) or labels == parts > 1
 
 
 def stacks(rows: list[Row], keys: list[int]) -> list[list[Row]]:

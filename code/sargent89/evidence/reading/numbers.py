@@ -23,10 +23,8 @@ SYMBOLS = str.maketrans("−–’", "--'")
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9]\d{{0,2}}([{thousands}' ])(?:\d{{3}}\1)*\d{{3}}|[1-9]\d?(?:[{thousands}]\d\d)+"
-    )
-    grouped += rf"[{thousands}]\d{{3}}"  # the second form is India's
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}' ])(?:\d{{3}}\1)*\d{{3}}|{indian}"
     return re.compile(rf"(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[-+]?\d+)?")
 
 
@@ -91,36 +89,28 @@ def to_floats(columns: list[Column], decimal: str | None, usual: str | None) -> 
     A number such as 1,234 takes its meaning from `decimal`, then from its own column, then from
     the other columns. Failing those, 1.234 has a decimal point if `usual` says so.
     """
-    values: dict[int, list[float]] = {}
-    marks: set[str] = set()
-
-    def settle(i: int, parsed: list[dict[str, float]], mark: str) -> None:
+    values, marks = [], []
+    for column in columns:
+        marks.append(mark := _mark(column, parsed := _parse(column), decimal))
+        values.append([value[mark] if value else math.nan for value in parsed] if mark else [])
+    found = {*filter(None, marks)}
+    for i in (i for i, mark in enumerate(marks) if not mark):
+        parsed = _parse(columns[i])
+        mark = min(found) if len(found) == 1 else _undecided(columns[i], parsed, usual)
         values[i] = [value[mark] if value else math.nan for value in parsed]
-
-    for i, column in enumerate(columns):
-        if mark := _mark(column, parsed := _parse(column), decimal):
-            marks.add(mark)
-            settle(i, parsed, mark)
-    for i, column in enumerate(columns):
-        if i not in values:
-            parsed = _parse(column)
-            settle(i, parsed, min(marks) if len(marks) == 1 else _undecided(column, parsed, usual))
-    return [values[i] for i in range(len(columns))]
+    return values
 
 
 def _parse(column: Column) -> list[dict[str, float]]:
-    parsed = [meanings(cell) for cell in column.cells]
+    parsed, percent = [meanings(cell) for cell in column.cells], {}
     for row, cell, value in zip(column.rows, column.cells, parsed, strict=True):
-        if not value and not is_missing(cell):
+        if value:
+            percent[str(cell).endswith("%")] = row
+        elif not is_missing(cell):
             fix = "Correct it, empty the cell, or name only other series in columns"
             if str(cell).startswith("="):
                 fix = "Open the file in a spreadsheet and save it, so that formulas have values"
             raise Fault(f"{quoted(cell)} in column {quoted(column.name)} is not a number", row, fix)
-    percent = {
-        str(cell).endswith("%"): row
-        for row, cell, value in zip(column.rows, column.cells, parsed, strict=True)
-        if value
-    }
     if len(percent) > 1:
         cause = f"column {quoted(column.name)} has a % sign here, but not in row {percent[False]}"
         raise Fault(cause, percent[True])
@@ -134,13 +124,9 @@ def _mark(column: Column, parsed: list[dict[str, float]], decimal: str | None) -
         if len(value) == 1 and mark is None:
             mark, reason = next(iter(value)), f"row {row} has {quoted(cell)}"
         elif value and mark and mark not in value:
-            raise Fault(
-                f"{quoted(cell)} in column {quoted(column.name)} needs "
-                f"{next(iter(value))!r} as the decimal mark, but {reason}",
-                row,
-                decimal=[next(iter(value))] if decimal else [],
-                fix="Use one mark throughout",
-            )
+            (needed,), shown = value, f"{quoted(cell)} in column {quoted(column.name)}"
+            cause = f"{shown} needs {needed!r} as the decimal mark, but {reason}"
+            raise Fault(cause, row, "Use one mark throughout", decimal=[needed] if decimal else [])
     return mark
 
 
@@ -156,9 +142,5 @@ def _undecided(column: Column, parsed: list[dict[str, float]], usual: str | None
         return "."
     i = doubtful[0]
     low, high = sorted(parsed[i].values(), key=abs)
-    raise Fault(
-        f"{quoted(column.cells[i])} in column {quoted(column.name)} could be {low:g} or "
-        f"{high:g}, and nothing in the file says which",
-        column.rows[i],
-        decimal=".,",
-    )
+    cause = f"{quoted(column.cells[i])} in column {quoted(column.name)} could be {low:g} or "
+    raise Fault(f"{cause}{high:g}, and nothing says which", column.rows[i], decimal=".,")

@@ -59,12 +59,8 @@ def with_centuries(stamps: list[Stamp]) -> tuple[list[Stamp], str]:
     else:
         start = first + (2000 if 2000 + years[-1] <= datetime.date.today().year + 10 else 1900)
         doubt = f"the years have two digits, and were taken to start in {start}"
-    return [
-        stamp._replace(date=stamp.date._replace(year=start + (stamp.date.year - first) % 100))
-        if stamp.date.year < 100
-        else stamp
-        for stamp in stamps
-    ], doubt
+    dates = {s.date: s.date._replace(year=start + (s.date.year - first) % 100) for s in short}
+    return [stamp._replace(date=dates.get(stamp.date, stamp.date)) for stamp in stamps], doubt
 
 
 def to_periods(stamps: list[Stamp], dayfirst: bool | None, frequency: str | None) -> Periods:
@@ -92,12 +88,8 @@ def to_periods(stamps: list[Stamp], dayfirst: bool | None, frequency: str | None
 
 
 def _in_order(stamps: list[Stamp], dayfirst: bool) -> list[Stamp]:
-    return [
-        stamp.meaning("day", *(stamp.date.part, stamp.date.day)[:: -1 if dayfirst else 1])
-        if stamp.date.kind == "day or month"
-        else stamp
-        for stamp in stamps
-    ]
+    numbers = ((s, (s.date.part, s.date.day)[:: -1 if dayfirst else 1]) for s in stamps)
+    return [s.meaning("day", *both) if s.date.kind == "day or month" else s for s, both in numbers]
 
 
 def _exists(date: Date) -> bool:
@@ -108,11 +100,8 @@ def _settle_parts(stamps: list[Stamp], frequency: str | None) -> list[Stamp]:
     """Decide whether 1965:3 is a quarter or a month, and whether 1965.5 is half a year."""
     kinds = {stamp.date.kind for stamp in stamps}
     if "fraction" in kinds and "quarter or month" not in kinds:
-        quarter = {1: 1, 25: 2, 5: 3, 75: 4}
-        return [
-            s.meaning("quarter", quarter[s.date.part]) if s.date.kind in ("year", "fraction") else s
-            for s in stamps
-        ]
+        q, ours = {1: 1, 25: 2, 5: 3, 75: 4}, ("year", "fraction")
+        return [s.meaning("quarter", q[s.date.part]) if s.date.kind in ours else s for s in stamps]
     open_ = [stamp for stamp in stamps if stamp.date.kind in ("quarter or month", "fraction")]
     if not open_:
         return stamps
@@ -127,9 +116,8 @@ def _settle_parts(stamps: list[Stamp], frequency: str | None) -> list[Stamp]:
         if frequency == "Q" or (not frequency and several_years and len(parts) > 1):
             kind = "month" if iso and not parts.keys() & {2, 3} else "quarter"
         elif not (frequency or iso or several_years):
-            stamp = open_[0]
-            cause = f"{quoted(stamp.written)} could be a quarter or a month"
-            raise Fault(cause, stamp.row, frequency="QM")
+            cause = f"{quoted(open_[0].written)} could be a quarter or a month"
+            raise Fault(cause, open_[0].row, frequency="QM")
     rows = {stamp.row for stamp in open_}
     return [s.meaning(kind, s.date.part) if s.row in rows else s for s in stamps]
 
@@ -140,9 +128,8 @@ def _periods(stamps: list[Stamp], frequency: str | None) -> Periods:
             raise Fault(f"{quoted(stamp.written)} is not a date in the calendar", stamp.row)
     kinds = Counter(stamp.date.kind for stamp in stamps if stamp.date.kind != "day")
     if len(kinds) > 1 and frequency and frequency in map(FREQUENCY.get, kinds):
-        stamps = [
-            s for s in stamps if s.date.kind == "day" or FREQUENCY.get(s.date.kind) == frequency
-        ]
+        dropped = {kind for kind in kinds if FREQUENCY.get(kind) != frequency}
+        stamps = [stamp for stamp in stamps if stamp.date.kind not in dropped]
     elif len(kinds) > 1 or "subtotal" in kinds:
         usual, other = [*(kind for kind, _ in kinds.most_common(2)), "subtotal"][:2]
         odd = next(stamp for stamp in stamps if stamp.date.kind == other)
@@ -182,11 +169,8 @@ def _frequency(stamps: list[Stamp]) -> str:
         return "Q"
     for frequency in "YQ":  # some rows at the start of their periods, and others at the end
         size = MONTHS_IN[frequency]
-        at_edges = all(
-            (s.month % size == 0 and s.date.day == 1)
-            or (s.month % size == size - 1 and s.date.day > 27)
-            for s in stamps
-        )
+        edges = {(0, 1), *((size - 1, day) for day in range(28, 32))}  # the month and the day
+        at_edges = all((stamp.month % size, stamp.date.day) in edges for stamp in stamps)
         apart = [later // size - earlier // size for earlier, later in pairwise(months)]
         if at_edges and len(apart) > 1 and min(apart) == median_low(apart) == 1:
             return frequency

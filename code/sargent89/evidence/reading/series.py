@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ._dating import _dated_table
 from .cells import Cell, Fault, Row, Sheet, quoted, text
-from .choosing import choose_columns, loosely
+from .choosing import choose_columns, find_name, loosely
 from .dates import parse_date
 from .day_counts import with_day_counts
 from .labels import Labels, Where, _picked, name_series, select
@@ -32,15 +32,10 @@ class Request(NamedTuple):
     epoch: str | None
 
 
-def find_series(sheet: Sheet, request: Request) -> tuple[Series, str, Stamp, list[str]]:
-    """The series, their frequency, the first date, and sentences of doubt."""
-    series, frequency, first, doubts = _find_labelled(sheet, request, None)
-    return [(column, periods) for column, periods, _ in series], frequency, first, doubts
-
-
-def _find_labelled(
-    sheet: Sheet, request: Request, dates: str | Sequence[str] | None
-) -> tuple[list[_Found], str, Stamp, list[str]]:
+def find_series(
+    sheet: Sheet, request: Request, dates: Sequence[str] = (), about: list[list[str]] | None = None
+) -> tuple[Series, str, Stamp, list[str]]:
+    """The series, their frequency, the first date, and doubts. `about` gains each one's labels."""
     rows, epoch_doubt = with_day_counts(sheet, request.epoch)
     wide = None if dates else find_wide(rows)
     table, blocks = _with_blocks(wide, rows) if wide else (_dated_table(rows, dates), [])
@@ -48,9 +43,8 @@ def _find_labelled(
     if isinstance(table, Table) and request.where:
         kept = {row.number: row for row in select(table.rows, table.header, request.where)}
         stamps = [stamp for stamp in table.stamps if stamp.row in kept]
-        asked = {*map(loosely, request.where)}
-        labels = {j for j in _vintage_columns(table) if loosely(text(table.header.at(j))) in asked}
-        other = table.other_dates | labels
+        asked = {find_name("column", x, [*map(text, table.header.cells)]) for x in request.where}
+        other = table.other_dates | asked  # a label is no series
         table = replace(table, rows=list(kept.values()), stamps=stamps, other_dates=other)
     stamps, century_doubt = with_centuries(table.stamps)
     firsts = {stamp.date: stamp for stamp in reversed(stamps)}
@@ -60,7 +54,7 @@ def _find_labelled(
     except Fault as fault:
         if isinstance(table, Wide):
             raise fault.turned() from None
-        fault.choices = fault.choices or {"where": _vintages(table, request)}
+        fault.choices = fault.choices or {"where": list(_vintages(table, request))}
         raise
     ordinals = {s.row: ordinals[at] for s in stamps if (at := firsts[s.date].row) in ordinals}
     if isinstance(table, Wide):
@@ -70,25 +64,20 @@ def _find_labelled(
     else:
         periods = [ordinals.get(row.number) for row in table.rows]
         above = table.above if sheet.delimiter != " " else []  # spaces would split a title
-        about = {text(h): [text(r.at(j)) for r in above] for j, h in enumerate(table.header.cells)}
+        notes = {text(h): [text(r.at(j)) for r in above] for j, h in enumerate(table.header.cells)}
         columns = choose_columns(table, sheet.delimiter, request.columns)
-        series = [(column, periods, about[column.name]) for column in columns]
-    return series, frequency, stamps[0], [epoch_doubt, century_doubt]
+        series = [(column, periods, notes[column.name]) for column in columns]
+    if about is not None:
+        about += [labels for _, _, labels in series]
+    return [one[:2] for one in series], frequency, stamps[0], [epoch_doubt, century_doubt]
 
 
-def _vintage_columns(table: Table) -> list[int]:
-    """The further columns of dates, and those of figures like 2020 that mostly repeat."""
-    places = {*range(len(table.header.cells))} - table.date_columns
-    cells = {j: {row.at(j) for row in table.rows} for j in places}
-    few = (j for j in places if 2 * len(cells[j]) <= len(table.rows))
-    return sorted({*table.other_dates, *(j for j in few if all(map(parse_date, cells[j])))})
-
-
-def _vintages(table: Table, request: Request) -> list[Where]:
-    """For each further column of dates, the selection of the one that most rows have."""
-    counts = {j: Counter(text(row.at(j)) for row in table.rows) for j in _vintage_columns(table)}
-    commonest = {text(table.header.at(j)): labels.most_common(1)[0] for j, labels in counts.items()}
-    return [{**request.where, heading: label} for heading, (label, n) in commonest.items() if n > 1]
+def _vintages(table: Table, request: Request) -> Iterator[Where]:
+    """For each further column of dates that repeat, the selection of its commonest."""
+    for j, heading in enumerate(table.header.cells):
+        [(label, rows)] = Counter(text(row.at(j)) for row in table.rows).most_common(1)
+        if j not in table.date_columns and parse_date(label) and rows > 1:
+            yield {**request.where, text(heading): label}
 
 
 def _asks_for_headings(table: Table, request: Request) -> bool:
@@ -127,7 +116,7 @@ def _long(
         for row in rows:
             if (first := seen.setdefault(ordinals[row.number], row.number)) != row.number:
                 cause, fix = f"the date of {quoted(name)} repeats row {first}", "Keep one of them"
-                raise Fault(cause, row.number, fix, where=_vintages(table, request))
+                raise Fault(cause, row.number, fix, where=list(_vintages(table, request)))
         column = Column(name, list(seen.values()), [row.at(j) for row in rows])
         yield column, list(seen), list(labels[i].values())
 

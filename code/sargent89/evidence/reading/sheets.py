@@ -237,8 +237,5 @@ def _clean(value: Any) -> Cell:
     cell = " ".join(str(value).split())
     if not cell.isascii():
         cell = cell.translate(INVISIBLE).strip()
-    if cell.startswith(("'", '="')) and (
-        forced := re.fullmatch(r"""'([-\d].*?)'?|="(.*)\"""", cell)
-    ):
-        return forced[1] or forced[2]
-    return cell
+    forced = cell.startswith(("'", '="')) and re.fullmatch(r"""'([-\d].*?)'?|="(.*)\"""", cell)
+    return forced[1] or forced[2] if forced else cell

@@ -3,23 +3,14 @@
 import re
 from typing import NamedTuple
 
+from . import layout
 from .cells import Cell, Fault, Row, quoted, text
 from .dates import DATES_WITHIN, parse_date, parse_part, resembles_date
-from .layout import (
-    CODED,
-    date_column,
-    is_dense,
-    joined_stamps,
-    names_dates,
-    part_column,
-    plain_name,
-    plain_stamps,
-    with_quarters_spelled,
-)
+from .layout import CODED, is_dense, names_dates, plain_name, plain_stamps
 from .numbers import is_missing, meanings
 from .periods import Stamp
 
-ASIDE = re.compile(r"base|updat|releas|start|first|last|latest")  # a date about a series
+ASIDE = re.compile(r"base|updat|releas|start|first|last|latest|as of")  # a date about a series
 DIGIT = re.compile(r"[=#]|\W{0,3}\d")  # a figure, even a faulty one, and so no note
 
 
@@ -53,13 +44,13 @@ def _under(rows: list[Row], first: int, least: int) -> Wide | None:
     corner, *turned = (Row(k + 1, [row.at(k) for row in rows[:3]]) for k in range(first - 1, width))
     turned = [row for row in turned if row.at(0) == "" or parse_date(row.at(0))]
     stamps = plain_stamps(turned, 0)
-    part = part_column(corner, [row for row in turned if any(row.cells)], 0)
+    part = layout.part_column(corner, [row for row in turned if any(row.cells)], 0)
     if part and any(_numbers(row.cells[first:]) for row in rows[1:part]):
         part = None
     if part:
         turned = [row for row in turned if row.at(0) != "" or parse_part(row.at(part))]
         try:
-            stamps = joined_stamps(corner, turned, 0, part)
+            stamps = layout.joined_stamps(corner, turned, 0, part)
         except Fault as fault:
             if _dated_down(rows, 0, first):
                 return None
@@ -103,9 +94,9 @@ def _dated_down(rows: list[Row], top: int, first: int) -> bool:
     They are if a heading says so, or if a run of dates stands among the labels. If each row has a
     name of its own, what look like dates may be codes, figures, or where the estimates begin.
     """
-    rows = with_quarters_spelled(rows[:1000])
+    rows = layout.with_quarters_spelled(rows[:1000])
     data = [row for row in rows[top + 1 :] if _numbers(row.cells[first:])]
-    for j in {date_column(rows)[0], *range(min(first, DATES_WITHIN))}:
+    for j in {layout.date_column(rows)[0], *range(min(first, DATES_WITHIN))}:
         heading, below = text(rows[top].at(j)), [row for row in data if parse_date(row.at(j))]
         words = {_words(row.cells[:first]) for row in below} - {()}
         if not below or (words and ASIDE.search(plain_name(heading))):
