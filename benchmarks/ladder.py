@@ -65,9 +65,9 @@ def medians(fit: Fit, periods: int, lags: int = 4) -> Array:
 
 
 def tidy(point: dict[str, float]) -> dict[str, float]:
-    """Four decimals. An error of size zero has no autocorrelation to keep."""
+    """Enough decimals to stay on the peak. An error of size zero has no autocorrelation to keep."""
     absent = [f"rho_{series}" for series in ladder.SERIES if point[f"s_{series}"] < 5e-5]
-    return {name: 0.0 if name in absent else round(value, 4) for name, value in point.items()}
+    return {name: 0.0 if name in absent else round(value, 7) for name, value in point.items()}
 
 
 def row(*cells: object) -> None:
@@ -81,7 +81,9 @@ def rungs() -> dict[str, dict[str, float]]:
     row("---", *["---:"] * 6)
     for rung in ladder.RUNGS:
         fits = search(rung, z, random_starts(rung, STARTS))
-        best[rung] = tidy({name: fits[0].params[name] for name in fits[0].free})
+        stored = search(rung, z, [ladder.starts()[rung]] if rung in ladder.starts() else [])
+        top = max([fits[0], *stored], key=lambda fit: fit.loglike)  # a better point is never lost
+        best[rung] = tidy({name: top.params[name] for name in top.free})
         for peak in list(peaks(fits))[:2]:
             model = ladder.build(**peak[0].params)
             tests = [f"{there:.1f} / {back:.1f}" for there, back in medians(peak[0], len(z))]

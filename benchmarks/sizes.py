@@ -38,6 +38,7 @@ DRAWS = 19  # for each sample. The test is valid with any number, and has more p
 LENGTHS = 60, 100, 200
 DESIGNS = (60, 1), (60, 8), (200, 1), (200, 4)  # periods and lags
 BURN = 100
+SEASONS = np.array([3, 0, -2, 1])
 
 # The moving-average and autoregressive polynomials of a series.
 PROCESSES = {
@@ -135,10 +136,6 @@ NULLS: dict[str, Case] = {
         economy("measured", u)[0],
         economy("true", u)[1],
     ],
-}
-# Here too the cause adds nothing to the effect's whole past and its mean. But it does add to a few
-# lags and a constant.
-LIMITS: dict[str, Case] = {
     "Changes in the paper's filtered series": lambda u, v, w: [
         ma(series, -1) for series in economy("filtered", u)
     ],
@@ -149,7 +146,17 @@ LIMITS: dict[str, Case] = {
         shifted(s, lambda t: t > t[-1] / 2) for s in (u, w)
     ],
     "Unrelated white noises, each with seasonal means of 3, 0, −2, 1": lambda u, v, w: [
-        shifted(s, lambda t: np.array([3, 0, -2, 1])[t % 4]) for s in (u, w)
+        shifted(s, lambda t: SEASONS[t % 4]) for s in (u, w)
+    ],
+    "The same, but faint in the effect: a tenth as large": lambda u, v, w: [
+        shifted(u, lambda t: SEASONS[t % 4]),
+        shifted(w, lambda t: SEASONS[t % 4] / 10),
+    ],
+}
+# Here too the cause adds nothing to the effect's past and its mean. But the tests miss that mean.
+LIMITS: dict[str, Case] = {
+    "Unrelated white noises, whose means are both 1.5 higher in the middle third": lambda u, v, w: [
+        shifted(s, lambda t: 1.5 * (abs(t / t[-1] - 1 / 2) < 1 / 6)) for s in (u, w)
     ],
 }
 # The cause leads.
@@ -160,6 +167,9 @@ LEADS: dict[str, Case] = {
     "An AR(1) with 0.9, with a weight of 0.15": lambda u, v, w: [
         ar(u, 0.9),
         0.15 * late(ar(u, 0.9)) + w,
+    ],
+    "The first, with a trend and seasons in both": lambda u, v, w: [
+        shifted(s, lambda t: 0.1 * t + SEASONS[t % 4]) for s in (u, 0.25 * late(u) + w)
     ],
     "The paper's measured income (Model 1)": lambda u, v, w: economy("measured", u),
 }
@@ -172,19 +182,16 @@ def draw(case: Case, T: int, samples: int = TIMING_SAMPLES) -> Array:
 
 
 def timing_p_values(series: Array, lags: int, draws: int) -> Array:
-    """Those of `timing_table` for each sample. Samples with the same design run together.
+    """Those of `timing_table` for each sample.
 
     The rows are Granger's, Sims's (NaN if a series is given), and Granger's by the F distribution.
     """
-    plans = np.transpose(np.broadcast_arrays(*timing.design(series[0], series[1], lags)))
-    p, rng = np.full((3, len(plans)), np.nan), np.random.default_rng(lags)
-    for values in np.unique(plans, axis=0):
-        same, plan = (plans == values).all(axis=1), timing.Design(*values)
-        x, y, *given = series[:, same]
-        test = timing.granger(x, y, plan, given, draws=draws, seed=rng)[1]
-        p[0, same], p[2, same] = test.p, fdtrc(*test.df, test.F)
-        if not given:
-            p[1, same] = timing.sims(x, y, plan, draws=draws, seed=rng)[1].p
+    p, rng = np.full((3, series.shape[1]), np.nan), np.random.default_rng(lags)
+    for i, data in enumerate(series.swapaxes(0, 1)):
+        lead = timing._lead(data, lags, draws, rng)
+        tests = [test for _, test in lead.tests.values()]
+        p[: len(tests), i] = [test.p for test in tests]
+        p[2, i] = fdtrc(*tests[0].df, tests[0].F)
     return p
 
 

@@ -38,8 +38,13 @@ def test_the_p_value_is_that_of_a_plain_loop(seed, test, statistic):
     effect = ols(y[1:], y[:-1])
     cause = ols(x[1:], x[:-1], y[:-1], effect.resid).params[:3]
     u = x[1:] - cause[0] - cause[1] * x[:-1] - cause[2] * y[:-1]
-    exceeding = 0
-    for signs in np.random.default_rng(7).choice([-1.0, 1.0], (T, 1 + draws)).T[1:]:
+    if test is timing.granger:
+        periods, restricted = slice(1, T), effect
+    else:
+        periods, restricted = slice(1, T - 1), ols(x[1:-1], x[:-2], y[:-2], y[1:-1])
+    factor, exceeding = np.ones(T), 0
+    factor[periods] = (1 - restricted.get_influence().hat_matrix_diag) ** -0.5
+    for signs in np.random.default_rng(7).choice([-1.0, 1.0], (T, 1 + draws)).T[1:] * factor:
         a, b = x.copy(), y.copy()
         for t in range(1, T):
             a[t] = cause @ [1, a[t - 1], b[t - 1]] + signs[t] * u[t - 1]
@@ -54,7 +59,7 @@ def test_the_score_is_accurate_for_series_that_nearly_repeat_each_other(noise):
     u, v = np.random.default_rng(0).normal(size=(2, 200))
     y, x = z = np.array([u, u.cumsum() + noise * v])
     equation = [(0, 1), (0, 2), (1, 1), (1, 2), (0, 0)]
-    ours = _bootstrap.scores(z[None], np.arange(2, 200), equation, 2)
+    ours = _bootstrap.scores(z[None], np.ones((1, 200)), np.arange(2, 200), equation, 2)
     assert_allclose(ours, score(y[2:], [y[1:-1], y[:-2]], [x[1:-1], x[:-2]]), rtol=1e-3)
 
 

@@ -1,6 +1,8 @@
 """The tables for a reader's own data, against statsmodels."""
 
 import doctest
+import re
+from itertools import product, starmap
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from numpy.testing import assert_allclose
 
 from sargent89._numerics import lags
 from sargent89.evidence import (
+    _means,
     datasets,
     growth_rates,
     regression,
@@ -113,19 +116,64 @@ def test_a_persistent_cause_alone_brings_a_spare_lag():
     result = timing_table(frame, 8)
     for cause, effect, n in ("x", "y", 9), ("y", "x", 8):
         past = [frame[name].shift(j) for name in (cause, effect) for j in range(1, n + 1)]
-        test = reference(frame[effect], past).f_test(np.eye(1 + 2 * n)[1:9])
+        fit = reference(
+            frame[effect], [*past, _means.moving_mean(frame[effect].values).columns(200)]
+        )
+        test = fit.f_test(np.eye(len(fit.params))[1:9])
         assert cells(result)[f"{cause} → {effect} (Granger)"][0] == round(test.fvalue, 3)
     assert "x is persistent" in result.text and "y is persistent" not in result.text
 
 
-def test_seasonal_series_get_the_lags_that_the_caption_names():
-    noise = np.random.default_rng(0).normal(size=(80, 2))
-    frame = pd.DataFrame(noise + np.tile([3, 3, -3, -3], 20)[:, None], columns=["x", "y"])
-    result = timing_table(frame, 1)
-    own = int(result.text.split("y gets ")[1].split()[0])
-    fit = reference(frame.y, [frame.x.shift(1), *map(frame.y.shift, range(1, own + 1))])
-    assert cells(result)["x → y (Granger)"][0] == round(fit.tvalues.iloc[1] ** 2, 3)
-    assert 3 <= own <= 80 / 6
+MEANS = {
+    "means for 4 seasons": lambda t: [t % 4 == k for k in (1, 2, 3)],
+    "means for 12 seasons": lambda t: [t % 12 == k for k in range(1, 12)],
+    "a linear trend": lambda t: [t / 40],
+    "a new constant from 1981Q1": lambda t: [t >= 84],
+}
+
+
+@pytest.mark.parametrize("named", MEANS)
+def test_the_regressions_have_the_terms_and_the_lags_that_the_caption_names(named):
+    terms, index = MEANS[named](np.arange(200)), pd.period_range("1960Q1", periods=200, freq="Q")
+    mean = np.linspace(6, 12, len(terms)) @ np.array(terms)
+    x, y = (pd.Series(s + mean, index) for s in np.random.default_rng(0).normal(size=(2, 200)))
+    result = timing_table(pd.DataFrame({"x": x, "y": y}), 1, draws=9)
+    assert f"Tests of a lead over y add {named}." in result.text
+    own = {s: int((re.findall(f"{s} gets (.+?) lags", result.text) or [1])[0]) for s in "xy"}
+    spare = "x is persistent" in result.text
+    past = [*map(x.shift, range(1, 2 + spare)), *map(y.shift, range(1, own["y"] + spare + 1))]
+    sides = [*map(y.shift, range(-1, own["y"] + 1)), *map(x.shift, range(1, own["x"] + 1))]
+    for name, fit in ("Granger", reference(y, past + terms)), ("Sims", reference(x, sides + terms)):
+        assert cells(result)[f"x → y ({name})"][0] == round(fit.tvalues.iloc[1] ** 2, 3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_terms_are_those_of_a_search_by_bic(seed):
+    rng, t = np.random.default_rng(seed), np.arange(60)
+    sizes = rng.choice([0, 1.5], 3)
+    x = pd.Series(rng.normal(size=60) + sizes @ [t % 4 == 1, t / 25, t >= rng.integers(15, 45)])
+    x[rng.integers(20, 40)] = np.nan
+    periods = t[(x + x.shift()).notna()]
+    dates = periods[int(0.15 * len(periods)) : -int(0.15 * len(periods))]
+    every = product([1, 4], [False, True], [(), *zip(dates)])
+
+    def bic(means):
+        fit = reference(x, [x.shift(), means.columns(60)])
+        return fit.bic + len(means.breaks) * np.log(fit.nobs)
+
+    assert _means.moving_mean(x.to_numpy()) == min(starmap(_means.Means, every), key=bic)
+
+
+def test_a_term_that_the_regression_already_has_is_left_out():
+    """A dummy's lag is the very step that its effect shows."""
+    dummy = 1.0 * (np.arange(80) >= 40)
+    effect = 8 * np.roll(dummy, 1) * (np.arange(80) > 0) + np.random.default_rng(0).normal(size=80)
+    lead = timing._lead(
+        np.array([dummy, effect, np.random.default_rng(1).normal(size=80)]), 1, 9, 0
+    )
+    fit, test = lead.tests["Granger"]
+    assert lead.means.breaks == (41,) and np.isfinite(test.F)
+    assert len(fit.coefficients) == 1 + 3 * lead.plan.spare + 2 + lead.plan.effect_lags
 
 
 def test_the_caption_names_an_adjustment_made_only_without_the_wild_periods():
@@ -136,12 +184,16 @@ def test_the_caption_names_an_adjustment_made_only_without_the_wild_periods():
     assert "persistent" not in with_them and "x is persistent" in without
 
 
-def test_changes_in_white_noise_get_a_caution():
-    levels = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)), columns=["x", "y"])
-    levels["x"] = levels["x"].cumsum()
-    text = timing_table(levels.diff(), draws=9).text
-    assert "y may have been differenced" in text and "x may have" not in text
-    assert "Caution" not in timing_table(levels, draws=9).text
+def test_changes_in_white_noise_are_summed_again_even_across_a_gap():
+    x, y = (pd.Series(s) for s in np.random.default_rng(0).normal(size=(2, 200)))
+    changes = y.diff().mask(y.index == 120)
+    result = timing_table(pd.DataFrame({"x": x, "y": changes}), 8, draws=9)
+    assert "y may have been differenced" in result.text and "x may have" not in result.text
+    level = y.mask(changes.isna())
+    past = [s.shift(j) for s in (x, level) for j in range(1, 9)]
+    test = reference(level, [*past, y.index, y.index > 120]).f_test(np.eye(19)[1:9])
+    assert cells(result)["x → y (Granger)"][0] == round(test.fvalue, 3)
+    assert "differenced" not in timing_table(pd.DataFrame({"x": x, "y": y}), draws=9).text
 
 
 def test_the_draws_are_seeded():

@@ -35,6 +35,8 @@ from sargent89.evidence.reliability import _akaike_order, dominant, order
         ("The paper's measured income, and true investment", 60, 1),
         ("Both standard deviations fall by three quarters", 60, 8),
         ("Two AR(3)", 60, 1),
+        ("Changes in the paper's filtered series", 200, 1),
+        ("Unrelated white noises, whose means both rise by 1 halfway", 200, 1),
         ("The same, cumulated into levels", 60, 2),
     ],
 )

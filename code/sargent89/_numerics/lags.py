@@ -33,7 +33,8 @@ def lagged(x: ArrayLike, lags: Iterable[int]) -> Array:
     if shifts.ndim != 1 or (shifts.size and shifts.dtype.kind not in "iu"):
         raise ValueError(f"lags must list whole numbers, such as range(1, 5), but is {lags!r}")
     T = series.shape[-1]
-    result = np.full((*series.shape, len(shifts)), np.nan)
+    # Each column is kept together in memory, as a batch of regressions is quicker so.
+    result = np.full((*series.shape[:-1], len(shifts), T), np.nan).mT
     for column, j in enumerate(shifts.tolist()):
         if abs(j) < T:
             first, last = max(j, 0), min(T + j, T)  # the periods t for which t - j is in the sample

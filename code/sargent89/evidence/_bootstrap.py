@@ -2,10 +2,12 @@
 
 The series are ``z``, of shape ``(..., m, T)``, with NaN in the gaps. A term ``(i, j)`` is series i
 lagged j periods, and a negative j is a lead. An equation is a list of terms, with the dependent
-variable last. Every equation also has a constant.
+variable last. Every equation also has the ``fixed`` regressors ``(k, T)``: a constant, and any
+terms for a mean that moves.
 
 References:
     Gonçalves and Kilian (2004), Journal of Econometrics 123.
+    Davidson and Flachaire (2008), Journal of Econometrics 146, for the signs and their factor.
     Wooldridge (1990), Econometric Theory 6, for the statistic.
 """
 
@@ -18,16 +20,24 @@ Terms = list[tuple[int, int]]
 
 BLOCK = 200_000  # numbers in one block of regressions: small enough to stay in the cache
 GROWTH = 100  # how far a shock may grow over the sample: a trend of 2% for 230 periods
+LEVERAGE = 0.9  # at most: a period that is fitted exactly has no residual to restore
 RIDGE = 1e-15  # of the size of rounding error: one collinear draw must not stop the others
 
 
 def p_value(
-    z: Array, null: list[Terms], equation: Terms, tested: int, draws: int, rng: np.random.Generator
+    z: Array,
+    fixed: Array,
+    null: list[Terms],
+    equation: Terms,
+    tested: int,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Array:
     """The share of samples, the real one among them, whose statistic is at least the real one's.
 
     Args:
         z: The series.
+        fixed: The regressors that are the same in every sample.
         null: One equation for each series. The first is the one that the hypothesis restricts.
         equation: The regression to test.
         tested: How many of its last regressors have no weight under the hypothesis.
@@ -39,14 +49,27 @@ def p_value(
     p = np.empty(z.shape[:-2])
     for sample in np.ndindex(p.shape):
         signs = rng.choice([-1.0, 1.0], (z.shape[-1], 1 + draws))
+        periods = _periods(known[sample], equation)
+        signs[periods] *= _restored(_variables(z[sample], fixed, periods, equation)[: -1 - tested])
         signs[:, 0] = 1  # the real sample
-        paths = resample(z[sample], *autoregression(z[sample], known[sample], null), signs)
-        statistics = scores(paths, _periods(known[sample], equation), equation, tested)
+        paths = resample(z[sample], *autoregression(z[sample], fixed, known[sample], null), signs)
+        statistics = scores(paths, fixed, periods, equation, tested)
         p[sample] = np.mean(statistics >= statistics[0])
     return p
 
 
-def autoregression(z: Array, known: Mask, equations: list[Terms]) -> tuple[Array, Array]:
+def _restored(regressors: Array) -> Array:
+    """The factor that gives each period's residuals back the variance that fitting takes away.
+
+    Without it, many lags would all but erase a short turbulent spell from the artificial samples.
+    """
+    leverage = np.sum(np.linalg.qr(regressors.T)[0] ** 2, axis=1, keepdims=True)
+    return np.asarray(1 / np.sqrt(1 - np.minimum(leverage, LEVERAGE)))
+
+
+def autoregression(
+    z: Array, fixed: Array, known: Mask, equations: list[Terms]
+) -> tuple[Array, Array]:
     """Fit one sample, when the first equation leaves out terms that the others have.
 
     The others get its residual as a further regressor. That is maximum likelihood, and it lets
@@ -56,17 +79,17 @@ def autoregression(z: Array, known: Mask, equations: list[Terms]) -> tuple[Array
         The weights ``(m, lags, m)``, oldest lag first, and the residuals ``(m, T)``. A residual
         is zero in a period that lacks a term.
     """
-    m, T = z.shape
+    (m, T), k = z.shape, len(fixed)
     lags = max(j for equation in equations for _, j in equation)
     weights, first = np.zeros((m, lags, m)), np.zeros(T)
     for equation in equations:
         periods = _periods(known, equation)
-        data = _variables(z, periods, equation)
+        data = _variables(z, fixed, periods, equation)
         X = np.vstack([data[:-1], first[periods]]).T
         b = np.linalg.lstsq(X, data[-1])[0]
         if equation is equations[0]:
             first[periods] = data[-1] - X @ b
-        for (i, j), weight in zip(equation[:-1], b[1:-1], strict=True):
+        for (i, j), weight in zip(equation[:-1], b[k:-1], strict=True):
             weights[equation[-1][0], lags - j, i] = weight
     weights = _tamed(weights, GROWTH ** (1 / T))
 
@@ -74,8 +97,9 @@ def autoregression(z: Array, known: Mask, equations: list[Terms]) -> tuple[Array
     for equation in equations:
         row, periods = equation[-1][0], _periods(known, equation)
         b = np.array([weights[row, lags - j, i] for i, j in equation[:-1]])
-        data = _variables(z, periods, equation)
-        residuals[row, periods] = centred(data[-1] - b @ data[1:-1])
+        data = _variables(z, fixed, periods, equation)
+        rest = data[-1] - b @ data[k:-1]
+        residuals[row, periods] = rest - np.linalg.lstsq(data[:k].T, rest)[0] @ data[:k]
     return weights, residuals
 
 
@@ -103,7 +127,7 @@ def resample(z: Array, weights: Array, residuals: Array, signs: Array) -> Array:
     return np.add(departure[lags:].T, z, order="C")
 
 
-def scores(paths: Array, periods: np.ndarray, equation: Terms, tested: int) -> Array:
+def scores(paths: Array, fixed: Array, periods: np.ndarray, equation: Terms, tested: int) -> Array:
     """The score statistic of each path, in the form that lets the errors' variance change.
 
     The dependent variable and the tested terms are first cleared of the other terms. Their
@@ -113,7 +137,7 @@ def scores(paths: Array, periods: np.ndarray, equation: Terms, tested: int) -> A
     """
     results, step = [], max(BLOCK // (len(periods) * len(equation)), 1)
     for start in range(0, len(paths), step):
-        data = _variables(paths[start : start + step], periods, equation)
+        data = _variables(paths[start : start + step], fixed, periods, equation)
         others, rest = data[:, : -1 - tested], data[:, -1 - tested :]
         rest -= _solve(others @ others.mT, others @ rest.mT).mT @ others
         g = rest[:, :-1] * rest[:, -1:]
@@ -134,12 +158,12 @@ def _periods(known: Mask, equation: Terms) -> np.ndarray:
     return periods[np.all([known[i, periods - j] for i, j in equation], axis=0)]
 
 
-def _variables(z: Array, periods: np.ndarray, equation: Terms) -> Array:
-    """The constant and the terms, as ``(..., 1 + terms, periods)``."""
-    data = np.empty((*z.shape[:-2], 1 + len(equation), len(periods)))
-    data[..., 0, :] = 1
+def _variables(z: Array, fixed: Array, periods: np.ndarray, equation: Terms) -> Array:
+    """The fixed regressors and the terms, as ``(..., k + terms, periods)``."""
+    data = np.empty((*z.shape[:-2], len(fixed) + len(equation), len(periods)))
+    data[..., : len(fixed), :] = fixed[:, periods]
     unbroken = len(periods) > 0 and periods[-1] - periods[0] < len(periods)
-    for row, (i, j) in enumerate(equation, 1):
+    for row, (i, j) in enumerate(equation, len(fixed)):
         when = slice(periods[0] - j, periods[-1] + 1 - j) if unbroken else periods - j
         data[..., row, :] = z[..., i, when]
     return data

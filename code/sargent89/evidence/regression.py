@@ -276,7 +276,7 @@ def granger_regression(
     """``y`` on a constant, then lags of ``x``, of the others and of ``y``, then any trend."""
     require_length(y, max(lags, own_lags), 1 + trend + own_lags + lags * (1 + len(others)))
     past = [lagged(series, range(1, lags + 1)) for series in (x, *others)]
-    X = with_constant(*past, lagged(y, range(1, own_lags + 1)), _trend(y, trend))
+    X = with_constant(*past, lagged(y, range(1, own_lags + 1)), *_trend(y, trend))
     return _fit(y, X, newey_west, "the lags of cause and effect")
 
 
@@ -325,7 +325,7 @@ def sims_test(
     lags, leads, p = count("lags", lags), count("leads", leads, 1), count("own_lags", own_lags)
     require_length(y, max(lags, p) + leads, 2 + leads + lags + p + trend)
     X = with_constant(
-        lagged(x, range(-leads, lags + 1)), lagged(y, range(1, p + 1)), _trend(y, trend)
+        lagged(x, range(-leads, lags + 1)), lagged(y, range(1, p + 1)), *_trend(y, trend)
     )
     fit = _fit(y, X, newey_west, "the leads and lags")
     return fit, fit.test(range(1, leads + 1))
@@ -409,9 +409,9 @@ def _warn(cause: str, remedy: str, depth: int = 4) -> None:
     warnings.warn(message, SizeWarning, stacklevel=depth)
 
 
-def _trend(y: Array, wanted: bool) -> Array:
+def _trend(y: Array, wanted: bool) -> list[Array]:
     """A column that counts the periods, or no column."""
-    return np.broadcast_to(np.arange(y.shape[-1], dtype=float)[:, None], (*y.shape, int(wanted)))
+    return [np.broadcast_to(np.arange(y.shape[-1]), y.shape)[..., None]] if wanted else []
 
 
 def _plain(value: Any) -> Any:

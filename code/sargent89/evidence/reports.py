@@ -11,15 +11,8 @@ from .._numerics.checks import Array, numbers
 from .._numerics.dates import every_period
 from ..notebook import Html, table
 from .regression import Regression, news_or_noise
-from .reliability import (
-    SizeWarning,
-    _overdifferenced,
-    corrected_t,
-    dominant,
-    long_memory,
-    persistent,
-)
-from .timing import _DRAWS, design, granger, sims
+from .reliability import SizeWarning, corrected_t, dominant, long_memory, persistent
+from .timing import _DRAWS, _Lead, _lead
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,13 +71,14 @@ def timing_table(
     change, is as large as the data's. A large F that rests on a few periods gets a large p.
 
     The caption names each further adjustment. A serially correlated series gets more lags of its
-    own. A persistent cause brings a spare lag, which Granger's test leaves untested. If a few
-    periods dominate the data, the tests are repeated without them.
+    own. A persistent cause brings a spare lag, which Granger's test leaves untested. Seasonal
+    means, a trend and one break in the mean join the regressions if Schwarz's criterion asks for
+    them. An effect that was differenced once too often is replaced by its running sum, since no
+    number of lags would recover its past. If a few periods dominate the data, the tests are
+    repeated without them.
 
-    Do not difference a series that has no trend or unit root. No number of lags can then recover
-    its past, and Granger's test finds that a related series leads it. The caption warns of that.
-    It does not warn of a fixed trend, seasonal means or a break in the mean. If both series have
-    one, the tests find a false lead too often, so remove it first.
+    If the means of both series move in some other way, as with two breaks, the tests find a false
+    lead too often. Test each spell by itself.
 
     Args:
         pair: Two columns, in levels or growth rates, with one row a period, oldest first. A period
@@ -103,7 +97,7 @@ def timing_table(
         >>> from sargent89.evidence import us_macro
         >>> growth = growth_rates(us_macro()[["realgdp", "realinv"]])
         >>> print(timing_table(growth).text.splitlines()[2])
-        realgdp → realinv (Granger) | 7.199 | 0.005 | 198
+        realgdp → realinv (Granger) | 7.199 | 0.006 | 198
 
     References:
         - Granger (1969), Econometrica 37, and Sims (1972), American Economic Review 62.
@@ -114,7 +108,9 @@ def timing_table(
     """
     data, names = _columns(pair, further=True), [str(name) for name in pair.columns]
     every_period("pair", pair)
-    tests = partial(_timing_rows, names=names, lags=lags, draws=draws, seed=seed)
+    tests = partial(
+        _timing_rows, names=names, periods=pair.index, lags=lags, draws=draws, seed=seed
+    )
     rows = tests(data)
     caption = [f"Tests of no Granger causality. Lags: {lags}"]
     caption.append(f"Granger's regressions explain {_span(pair, rows, '(Granger)')}")
@@ -168,31 +164,40 @@ def revision_table(releases: "pd.DataFrame") -> Html:
     return _report(releases, data, rows, lambda x: _revision_rows(x, labels), columns, caption)
 
 
-def _timing_rows(data: Array, names: list[str], lags: int, draws: int, seed: Any) -> list[_Row]:
-    rows, further = [], range(2, len(names))
-    for i, j in [(0, 1), (1, 0), *((i, j) for i in further for j in (1, 0))]:
-        plan = design(data[i], data[j], lags)
-        notes = []
-        if plan.effect_lags > lags:
-            where = "where it is explained" if further else "except as the cause in Granger's test"
-            notes.append(f"{names[j]} gets {plan.effect_lags} lags, {where}")
-        if plan.spare:
-            notes.append(
-                f"{names[i]} is persistent, so Granger's test of its lead adds a spare lag "
-                "of every series"
-            )
-        if _overdifferenced(data[j]):
-            notes.append(
-                f"Caution: {names[j]} may have been differenced once too often, and then "
-                "Granger's test can find a false lead over it, so try its levels"
-            )
-        given = list(np.delete(data, [i, j], axis=0))
-        tests = {"Granger": granger(data[i], data[j], plan, given, draws=draws, seed=seed)}
-        if not further:
-            tests["Sims"] = sims(data[i], data[j], plan, draws=draws, seed=seed)
-        for name, (fit, test) in tests.items():
+def _timing_rows(
+    data: Array, names: list[str], periods: "pd.Index", lags: int, draws: int, seed: Any
+) -> list[_Row]:
+    rows, every = [], range(len(names))
+    for i, j in [(0, 1), (1, 0), *((i, j) for i in every[2:] for j in (1, 0))]:
+        lead = _lead(data[[i, j, *(k for k in every if k not in (i, j))]], lags, draws, seed)
+        notes = _adjustments(lead, names[i], names[j], periods)
+        for name, (fit, test) in lead.tests.items():
             rows.append(_Row(f"{names[i]} → {names[j]} ({name})", [test.F, test.p], fit, notes))
     return rows
+
+
+def _adjustments(lead: _Lead, cause: str, effect: str, periods: "pd.Index") -> list[str]:
+    """A sentence on each way in which the tests depart from the textbook's."""
+    notes, plan, means = [], lead.plan, lead.means
+    if lead.cumulated:
+        notes.append(
+            f"{effect} may have been differenced once too often, so tests of a lead over it take "
+            "its running sum, with a trend and a new constant after any gap"
+        )
+    terms = [f"means for {means.seasons} seasons"] * (means.seasons > 1)
+    terms += ["a linear trend"] * (means.trend and not lead.cumulated)
+    terms += [f"a new constant from {periods[t]}" for t in means.breaks]
+    if terms:
+        notes.append(f"Tests of a lead over {effect} add {' and '.join(terms)}")
+    if plan.effect_lags > plan.lags:
+        both = "Sims" in lead.tests
+        where = "except as the cause in Granger's test" if both else "where it is explained"
+        notes.append(f"{effect} gets {plan.effect_lags} lags, {where}")
+    if plan.spare:
+        notes.append(
+            f"{cause} is persistent, so Granger's test of its lead adds a spare lag of every series"
+        )
+    return notes
 
 
 def _revision_rows(data: Array, labels: list[str]) -> list[_Row]:

@@ -8,16 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics.checks import Array, count, generator
+from .._numerics.lags import lagged
 from . import _bootstrap
-from ._arguments import further, in_time
-from .regression import FTest, Regression, granger_regression, sims_test
-from .reliability import SizeWarning, _akaike_order, _persistent_cause
+from ._arguments import further, in_time, require_length
+from ._means import Means, moving_mean
+from .regression import FTest, Regression, _fit, with_constant
+from .reliability import SizeWarning, _akaike_order, _overdifferenced, _persistent_cause, centred
 
 _DRAWS = 999  # a p-value near 0.05 then has a standard error of 0.007
 # Akaike's order is enough to forecast a series. In a test, the little that it leaves out is
 # credited to a related cause: 18% of true hypotheses fall if the effect is an MA(1) with -0.9.
 _MARGIN = 2
 _PERIODS_PER_LAG = 5  # so that Sims's regression, with both series' lags, keeps half its periods
+_REDUNDANT = 1e-8  # more than rounding leaves of a dummy or a trend that other columns explain
 _EFFECT, _CAUSE = 0, 1  # their places among the series; any others follow
 
 
@@ -104,14 +107,7 @@ def granger(
         Granger (1969), Econometrica 37. For the bootstrap, see :func:`timing_table`.
     """
     x, y, *others = in_time(cause=cause, effect=effect, **further(given))
-    series, q, spare = [y, x, *others], plan.lags, plan.spare
-    fit = granger_regression(x, y, others, q + spare, plan.effect_lags + spare)
-    with warnings.catch_warnings(action="ignore", category=SizeWarning):  # p is replaced below
-        test = fit.test(range(1, q + 1))
-    without_cause = _null(plan, len(series))[_EFFECT][:-1]
-    untested = without_cause + _lags(_CAUSE, q + 1, q + spare)
-    equation = [*untested, *_lags(_CAUSE, 1, q), (_EFFECT, 0)]
-    return fit, _bootstrapped(test, series, equation, plan, draws, seed)
+    return _tested([y, x, *others], _granger_equation(plan, 2 + len(others)), plan, draws, seed)
 
 
 def sims(
@@ -143,11 +139,39 @@ def sims(
         Geweke, Meese and Dent (1983), Journal of Econometrics 21, for the lags of ``cause``.
     """
     x, y = in_time(cause=cause, effect=effect)
-    with warnings.catch_warnings(action="ignore", category=SizeWarning):  # p is replaced below
-        fit, test = sims_test(x, y, plan.effect_lags, plan.lags, own_lags=plan.cause_lags)
-    untested = _lags(_CAUSE, 1, plan.cause_lags) + _lags(_EFFECT, 0, plan.effect_lags)
-    equation = [*untested, *_lags(_EFFECT, -plan.lags, -1), (_CAUSE, 0)]
-    return fit, _bootstrapped(test, [y, x], equation, plan, draws, seed)
+    return _tested([y, x], _sims_equation(plan), plan, draws, seed)
+
+
+class _Lead(NamedTuple):
+    """The tests of one lead, by name, and what was done to make them sound."""
+
+    tests: dict[str, tuple[Regression, FTest]]
+    plan: Design
+    means: Means
+    cumulated: bool
+
+
+def _lead(data: Array, lags: int, draws: int, seed: Any) -> _Lead:
+    """Whether the first of the series ``(m, T)`` leads the second, given any others."""
+    cause, effect, *given = data
+
+    def run(explained: Array, means: Means, shifts: Means) -> _Lead:
+        plan, series = design(cause, explained, lags), [explained, cause, *given]
+        terms = np.hstack([one.columns(len(effect)) for one in (shifts, means)])
+        equations = {"Granger": _granger_equation(plan, len(series))}
+        equations |= {} if given else {"Sims": _sims_equation(plan)}
+        tests = {k: _tested(series, e, plan, draws, seed, terms) for k, e in equations.items()}
+        return _Lead(tests, plan, means, cumulated=explained is not effect)
+
+    explained, shifts, gaps = effect, Means(), np.isnan(effect)
+    if _overdifferenced(effect):
+        # The sum has the same past, and a few lags can forecast it. Each gap shifts its level.
+        explained = np.where(gaps, np.nan, centred(effect).cumsum())
+        shifts = Means(trend=True, breaks=tuple(np.flatnonzero(gaps[:-1] > gaps[1:])))
+    try:
+        return run(explained, moving_mean(explained, cause, *given), shifts)
+    except ValueError:  # the sample may be too short for further terms. Any other fault recurs
+        return run(effect, Means(), Means())
 
 
 def _affordable(x: Array) -> Any:
@@ -175,16 +199,49 @@ def _null(plan: Design, m: int) -> list[_bootstrap.Terms]:
     ]
 
 
-def _bootstrapped(
-    test: FTest,
+def _granger_equation(plan: Design, m: int) -> _bootstrap.Terms:
+    past = [term for i in range(_CAUSE, m) for term in _lags(i, 1, plan.lags + plan.spare)]
+    return [*past, *_lags(_EFFECT, 1, plan.effect_lags + plan.spare), (_EFFECT, 0)]
+
+
+def _sims_equation(plan: Design) -> _bootstrap.Terms:
+    both_sides = _lags(_EFFECT, -count("lags", plan.lags, 1), plan.effect_lags)
+    return [*both_sides, *_lags(_CAUSE, 1, plan.cause_lags), (_CAUSE, 0)]
+
+
+def _tested(
     series: list[Array],
     equation: _bootstrap.Terms,
     plan: Design,
     draws: int,
     seed: Any,
-) -> FTest:
+    means: Array | None = None,
+) -> tuple[Regression, FTest]:
+    """Fit the equation, and test its first terms. One sample may have further regressors."""
+    (*terms, (explained, _)), q = equation, plan.lags
+    lags, y = [j for _, j in equation], series[explained]
+    require_length(y, max(lags) - min(lags), len(equation))
+    X = with_constant(*(lagged(series[i], [j]) for i, j in terms))
+    fixed = np.ones((1, y.shape[-1]))
+    if means is not None:
+        means = _not_redundant(means, X, y)
+        X, fixed = np.hstack([X, means]), np.vstack([fixed, means.T])
+    fit = _fit(y, X, None, "the lags of cause and effect")
+    with warnings.catch_warnings(action="ignore", category=SizeWarning):  # p is replaced below
+        test = fit.test(range(1, q + 1))
     z, null = np.stack(series, axis=-2), _null(plan, len(series))
-    rng = generator(seed)
-    p = _bootstrap.p_value(z, null, equation, plan.lags, count("draws", draws, 1), rng)
+    tested_last, draws = [*terms[q:], *terms[:q], equation[-1]], count("draws", draws, 1)
+    p = _bootstrap.p_value(z, fixed, null, tested_last, q, draws, generator(seed))
     p = np.minimum(2 * p, 1) if plan.doubled else p
-    return test._replace(p=p if p.ndim else float(p))
+    return fit, test._replace(p=p if p.ndim else float(p))
+
+
+def _not_redundant(means: Array, X: Array, y: Array) -> Array:
+    """The columns that add to X and to each other. A break among the first lags does not."""
+    used = ~np.isnan(X.sum(axis=1) + y)
+    kept: list[int] = []
+    for j, column in enumerate(means[used].T):
+        others = np.linalg.qr(np.hstack([X[used], means[used][:, kept]]))[0]
+        if np.linalg.norm(column - others @ (others.T @ column)) > _REDUNDANT:
+            kept.append(j)
+    return means[:, kept]
