@@ -411,7 +411,7 @@ def _warn(cause: str, remedy: str, depth: int = 4) -> None:
 
 def _trend(y: Array, wanted: bool) -> list[Array]:
     """A column that counts the periods, or no column."""
-    return [np.broadcast_to(np.arange(y.shape[-1]), y.shape)[..., None]] if wanted else []
+    return [np.indices(y.shape, dtype=float)[-1][..., None]] if wanted else []
 
 
 def _plain(value: Any) -> Any:

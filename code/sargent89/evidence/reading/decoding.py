@@ -54,7 +54,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         content = data.decode(known or "utf-8")
         return content, LOST if "\ufffd" in content else ""
     except LookupError:
-        raise Fault(f"Python knows no encoding {encoding!r}", encoding=[None]) from None
+        raise Fault(f"{encoding!r} is not an encoding in Python", encoding=[None]) from None
     except UnicodeDecodeError as error:
         if known:
             row = data[: error.start].decode(known, "replace").count("\n") + 1
