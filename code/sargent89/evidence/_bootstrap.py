@@ -49,8 +49,8 @@ def p_value(
     p = np.empty(z.shape[:-2])
     for sample in np.ndindex(p.shape):
         signs = rng.choice([-1.0, 1.0], (z.shape[-1], 1 + draws))
-        periods = _periods(known[sample], equation)
-        signs[periods] *= _restored(_variables(z[sample], fixed, periods, equation)[: -1 - tested])
+        fitted, periods = (_periods(known[sample], terms) for terms in (null[0], equation))
+        signs[fitted] *= _restored(_variables(z[sample], fixed, fitted, null[0])[:-1])
         signs[:, 0] = 1  # the real sample
         paths = resample(z[sample], *autoregression(z[sample], fixed, known[sample], null), signs)
         statistics = scores(paths, fixed, periods, equation, tested)
@@ -62,6 +62,7 @@ def _restored(regressors: Array) -> Array:
     """The factor that gives each period's residuals back the variance that fitting takes away.
 
     Without it, many lags would all but erase a short turbulent spell from the artificial samples.
+    The regressors are those of the restricted equation, whose residuals are resampled.
     """
     leverage = np.sum(np.linalg.qr(regressors.T)[0] ** 2, axis=1, keepdims=True)
     return np.asarray(1 / np.sqrt(1 - np.minimum(leverage, LEVERAGE)))
