@@ -257,3 +257,78 @@ def test_chapter_10s_cells_run_with_neither_a_file_nor_columns(monkeypatch):
     assert {"realgdp", "realinv"} <= set(shown[0])
     exec("".join(releases[:-1]), names)
     assert "on Collected" in eval(releases[-1], names).text
+
+
+@pytest.mark.parametrize("heading", ["Period", "Reference period", "Quarter"])
+@pytest.mark.parametrize(
+    "spelling", ["Q{q} {y} (advance)", "{y}{q}", "Quarter no. {q} of {y}", "Q{q}"]
+)
+def test_periods_that_cannot_be_read_do_not_leave_the_dating_to_the_release(
+    read, heading, spelling
+):
+    columns = {"Release date": [*map(RELEASES[0], GDP.index)]}
+    columns[heading] = [spelling.format(q=p.quarter, y=p.year) for p in GDP.index]
+    columns["GDP"] = GDP["GDP"].tolist()
+    with pytest.raises(DataFileError, match="Write the periods like 1965Q3"):
+        read(table(columns))
+    assert_frame_equal(read(table(columns | {heading: [*map(str, GDP.index)]})), GDP)
+
+
+@pytest.mark.parametrize("blank", [0, 3, 7])
+def test_a_release_date_may_be_missing(read, blank):
+    columns = {"Year": GDP.index.year.tolist(), "Quarter": GDP.index.quarter.tolist()}
+    columns |= {"Release date": [*map(RELEASES[0], GDP.index)], "GDP": GDP["GDP"].tolist()}
+    columns["Release date"][blank] = ""
+    for order in permutations(columns):
+        assert_frame_equal(read(table(columns, order)), GDP)
+
+
+@pytest.mark.parametrize(
+    ("heading", "count"),
+    [("Estimate", 3), ("Quintile", 5), ("Decile", 10), ("Region", 4), ("Land", 16)],
+)
+def test_small_codes_beside_the_years_are_no_quarters_or_months(read, heading, count):
+    rows = [[y, k, 100 * k + y - 2000.5] for y in (2001, 2002) for k in range(1, count + 1)]
+    content, where = saved([["Year", heading, "x"], *rows], ","), {heading: "1"}
+    with pytest.raises(DataFileError) as refusal:
+        read(content)
+    assert proposals(str(refusal.value)) == [{"where": where}]
+    assert_frame_equal(read(content, where=where), frame("2001", x=[100.5, 101.5]))
+
+
+@pytest.mark.parametrize("numbers", [(1, 2, 3, 4), (3, 6, 9, 12), (1, 4, 7, 10)])
+def test_quarters_under_an_unknown_heading_are_known_by_their_numbers(read, numbers):
+    rows = [[p.year, numbers[p.quarter - 1], x] for p, x in GDP["GDP"].items()]
+    assert_frame_equal(read(saved([["Vuosi", "Jakso", "GDP"], *rows], ",")), GDP)
+
+
+@pytest.mark.parametrize("heading", ["Date", "Date.1", "Date 2", "observation_date"])
+def test_tables_side_by_side_must_line_up_however_their_dates_are_written(read, heading):
+    # Under another heading, days that follow periods could be the days of their release.
+    for ours, theirs in product(PERIODS[heading == "observation_date" :], repeat=2):
+        columns = {"Date": [*map(ours, GDP.index)], "GDP": GDP["GDP"].tolist()}
+        columns |= {"theirs": [*map(theirs, GDP.index - 4)], "x": GDP["GDP"].tolist()}
+        with pytest.raises(DataFileError, match=r"Line the tables up|must be lined up"):
+            read(table(columns).replace(b"theirs", heading.encode()))
+        aligned = table(columns | {"theirs": [*map(theirs, GDP.index)]})
+        assert_frame_equal(
+            read(aligned.replace(b"theirs", heading.encode())), GDP.assign(x=GDP["GDP"])
+        )
+
+
+def test_eurostats_index_bases_are_no_quarters(read):
+    content = (
+        "unit,TIME_PERIOD,OBS_VALUE\nI15,2022-Q1,1\nI15,2022-Q2,2\nI21,2022-Q1,3\nI21,2022-Q2,4"
+    )
+    assert_frame_equal(read(content), frame("2022Q1", I15=[1, 2], I21=[3, 4]))
+
+
+@pytest.mark.parametrize("heading", ["lag_date", "Previous quarter"])
+def test_the_period_before_is_no_rival(read, heading):
+    columns = {"Date": [*map(str, GDP.index)], heading: [*map(str, GDP.index - 1)]}
+    assert_frame_equal(read(table(columns | {"GDP": GDP["GDP"].tolist()})), GDP)
+
+
+def test_a_series_headed_data_is_kept(read):
+    content = "Quarter,Data,x\n2011Q1,1507,1\n2011Q2,1527,2\n2011Q3,1546,3"
+    assert_frame_equal(read(content), frame("2011Q1", Data=[1507, 1527, 1546], x=[1, 2, 3]))

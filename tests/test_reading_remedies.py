@@ -76,12 +76,17 @@ OPTIONS = {
     ),
     "vintages": ("date,vintage,x\n" + RELEASES, {}, "where={'vintage': '2001-07-27'}"),
     "long vintages": ("date,vintage,value\n" + RELEASES, {}, "where={'vintage': '2001-07-27'}"),
-    "index sheet": (australian(), {}, "sheet='Data1' or sheet='Data2'"),
-    "sheet and option": (
-        zipped({"a.csv": GOOD + "2001,3", "b.csv": GOOD + "2001Q2,3"}),
+    "numbered releases": (
+        "d,Release,x\n2001Q1,1,5\n2001Q1,2,6\n2001Q2,1,7",
         {},
-        "sheet='a.csv', frequency='Q' or sheet='a.csv', frequency='Y'",
+        "where={'Release': '1'}",
     ),
+    "unnamed dates": (
+        ",Date,x\n2001Q1,2001-04-27,1\n2001Q2,2001-07-27,2",
+        {},
+        "dates=[''] or dates='Date'",
+    ),
+    "index sheet": (australian(), {}, "sheet='Data1' or sheet='Data2'"),
     "epoch": (GOOD, {"epoch": "stata"}, "epoch=None"),
     "unknown encoding": (GOOD, {"encoding": "runes"}, "encoding=None"),
     "wrong encoding": (GOOD.replace("x", "é"), {"encoding": "ascii"}, "encoding=None"),
@@ -99,8 +104,17 @@ def test_every_option_that_is_proposed_loads_the_file(read, case):
 
 def test_an_option_that_would_not_be_enough_is_not_promised(read):
     content = "d,x\n2001:1,1\n2001:2,12x"
-    assert "No option is enough: pass frequency='Q' to see" in refusal(read, content)
+    assert "No one option is enough" in (message := refusal(read, content))
+    assert proposals(message) == [{"frequency": "Q"}, {"frequency": "M"}]
     assert "'12x'" in refusal(read, content, frequency="Q")
+
+
+def test_a_file_that_needs_two_options_is_asked_for_each_in_turn(read):
+    content = zipped({"a.csv": GOOD + "2001,3", "b.csv": GOOD + "2001Q2,3"})
+    first = proposals(refusal(read, content))[0]
+    second = proposals(refusal(read, content, **first))[0]
+    assert first | second == {"sheet": "a.csv", "frequency": "Q"}
+    assert read(content, **first, **second)["x"].tolist() == [1, 2]
 
 
 # The file, the remedy in its message, and the replacement that carries the remedy out.
@@ -128,7 +142,7 @@ EDITS = [
     ("a,2001,2002,2002\nx,21,22,23", "Keep one column for each", "2002\n", "2003\n"),
     (
         "Estimates after,2011,a\n2010,21.5,x\n2009,22.5,y",
-        "Delete it, and put the names of the series on the left",
+        "put the series' names in its place",
         "Estimates after,2011,a\n2010,21.5,x\n2009,22.5,y",
         "a,2011\nx,21.5\ny,22.5",
     ),

@@ -11,6 +11,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -130,14 +131,12 @@ def _read(place: str, options: _Options) -> _Described:
 
     def sheet_for(given: _Options) -> Sheet:
         found = sheets(path, given["encoding"], options["sheet"])
-        return choose_sheet(found, given["sheet"], lambda s: not fault_with({"sheet": s.name}))
+        return choose_sheet(found, given["sheet"], lambda sheet: loads({"sheet": sheet.name}))
 
-    def fault_with(more: _Options) -> Fault | None:
-        try:
-            _load(sheet_for(options | more), options | more)
-        except Fault as fault:
-            return fault
-        return None
+    def loads(more: _Options) -> bool:
+        with suppress(Fault):
+            return bool(_load(sheet_for(options | more), options | more))
+        return False
 
     try:
         chosen = sheet_for(options)
@@ -146,7 +145,7 @@ def _read(place: str, options: _Options) -> _Described:
     except Fault as fault:
         lost = f"In this file {LOST}" if "\ufffd" in str(fault) and LOST not in str(fault) else ""
         place += f", {fault.axis} {fault.row}" if fault.row else ""
-        message = ". ".join(filter(None, [f"{place}: {fault}", lost or fault._remedy(fault_with)]))
+        message = ". ".join(filter(None, [f"{place}: {fault}", lost or fault._remedy(loads)]))
         raise DataFileError(f"{message}.") from None
     for doubt in filter(None, [*doubts, "" if "".join(frame.columns).isascii() else chosen.doubt]):
         warnings.warn(f"{place}: {doubt}.", stacklevel=4)

@@ -14,7 +14,8 @@ from .layout import _ASIDE, CODED, Table, find_table, is_dense, names_dates, pla
 from .numbers import meanings
 
 _Dates = dict[int, Date]  # by the number of the row
-_LIKE = r"(?:(?!last |previous )\w+(?: date| year| per(?:iod)?| quarter|jahr)|vintage|edition|fy)$"
+_ENDINGS = " date| year| per| period| quarter| month|jahr"
+_LIKE = re.compile(rf"(?:(?!last |previous )\w+(?:{_ENDINGS})|vintage|edition|fy|.* start after)$")
 
 
 def _dated_table(rows: list[Row], dates: str | Sequence[str]) -> Table:
@@ -43,10 +44,10 @@ def _date_columns(table: Table) -> Iterator[int]:
             in_step = max(apart) <= (enough and (annual or 0 in apart))
             # If every pair occurs, the table may have been dated by the codes of a panel's areas.
             crossed = len(periods) < len(pairs) == len(periods) * len(theirs)
-            like = (crossed and not names_dates(main)) or re.match(_LIKE, heading)
-            like = like and (is_dense(theirs) or _ASIDE.search(heading))
+            like = (crossed and not names_dates(main)) or names_dates(heading)
+            like = (like or _LIKE.match(heading)) and (is_dense(theirs) or _ASIDE.search(heading))
             spelled = not any(meanings(row.at(j)) for row in rows)
-            if spelled or in_step or like or names_dates(heading) or heading == main:
+            if spelled or in_step or like or heading == main:
                 yield j
 
 
@@ -68,11 +69,15 @@ def _best(table: Table) -> tuple[int, ...]:
     columns = [j for j in _date_columns(table) if not _starts_table(table, j)]
     found = {r: d for j in columns for r, d in _readings(table, j) if 2 * len(d) > len(table.rows)}
     aside = {j for j in columns for way in (_ASIDE, CODED) if way.search(plain_name(heading(j)))}
+    others = [n for n in map(plain_name, table.header.cells) if not _ASIDE.search(n)]
     if periods := {r: dates for r, dates in found.items() if r[0] not in aside}:
         found = periods
-    elif found and any(map(parse_date, table.header.cells)):  # the periods may run across
-        cause = f"the only column of dates is {quoted(heading(min(found)[0]))}"
-        raise Fault(cause, fix="Delete it, and put the names of the series on the left")
+    elif found and any(parse_date(n) or names_dates(n) or _LIKE.match(n) for n in others):
+        cause = f"the only column that reads as dates is {quoted(heading(min(found)[0]))}"
+        fix = (
+            "Write the periods like 1965Q3. If they run across, put the series' names in its place"
+        )
+        raise Fault(cause, fix=fix)
     signs = {r: _signs(table, r[0], dates) for r, dates in found.items()}
     disputes = {(a, b): gap for a, b in permutations(found, 2) if (gap := _gap(found[a], found[b]))}
     # The loser has fewer signs. It must also be constant, or later: a release follows its period.
@@ -82,7 +87,8 @@ def _best(table: Table) -> tuple[int, ...]:
         names = [[text(heading(j)) for j in reading] for reading in left]
         listed = " and ".join(" with ".join(map(quoted, one)) for one in names)
         cause = f"the columns {listed} give different dates, and nothing says which are the periods"
-        raise Fault(cause, dates=[one[0] if len(one) == 1 else one for one in names])
+        choices = [one[0] if len(one) == 1 and one[0] else one for one in names]
+        raise Fault(f"{cause} (tables side by side must be lined up)", dates=choices)
     finer = [r for r in left if any(date.kind != "year" for date in found[r].values())]
     return min(finer or left or [(*table.date_columns,)], key=lambda r: {*r} != table.date_columns)
 

@@ -1,13 +1,12 @@
 """What the stages of `read_series` hand to one another: rows of cells, and faults in them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 Cell = str | float  # a float is a workbook's own number; everything else is trimmed text
 _Options = dict[str, Any]
-_Trial = Callable[[_Options], "Fault | None"]  # reads the file again, with further options
 
 
 class Row(NamedTuple):
@@ -54,21 +53,14 @@ class Fault(ValueError):
         fault.axis = "column"
         return fault
 
-    def _remedy(self, trial: _Trial) -> str:
-        """The change to make in the file, and the fewest options with which it loads."""
-        working = list(self._working(trial, {}))
-        fewest = (one.items() for one in working if len(one) == min(map(len, working)))
-        if listed := " or ".join(", ".join(f"{k}={v!r}" for k, v in one) for one in fewest):
+    def _remedy(self, loads: Callable[[_Options], bool]) -> str:
+        """The change to make in the file, and each option with which it `loads`."""
+        tried = {f"{k}={v!r}": loads({k: v}) for k, values in self.choices.items() for v in values}
+        if listed := " or ".join(option for option, works in tried.items() if works):
             return f"{self.fix}; or pass {listed}" if self.fix else f"Pass {listed}"
-        if self.fix or not (tried := [f"{k}={v[0]!r}" for k, v in self.choices.items() if v]):
+        if self.fix or not tried:
             return self.fix
-        return f"No option is enough: pass {tried[0]} to see what else is wrong"
-
-    def _working(self, trial: _Trial, given: _Options) -> Iterator[_Options]:
-        for name in self.choices.keys() - given:
-            for options in (given | {name: value} for value in self.choices[name]):
-                later = trial(options)  # the file may need a second option
-                yield from later._working(trial, options) if later else [options]
+        return f"No one option is enough. To see what else is wrong, pass {' or '.join(tried)}"
 
 
 def text(cell: Cell) -> str:

@@ -8,8 +8,8 @@ from functools import lru_cache
 from unicodedata import normalize
 
 from .cells import Cell, Fault, Row, Sheet, quoted, text
-from .dates import parse_date
-from .layout import CODED, NO_DATES, PART_NAMES, Table, date_column, plain_name
+from .dates import _months, parse_date
+from .layout import _PLACES, CODED, NO_DATES, PART_NAMES, Table, date_column, plain_name
 from .numbers import Column, is_label, is_missing, meanings
 from .wide import find_wide
 
@@ -20,7 +20,7 @@ ATTRIBUTE = re.compile(
 )
 # The heading of a column of dates, even if they are written as figures.
 _OF_DATES = re.compile(
-    r"day|time(?: period)?|vintage|(?!to )\w+ date|release (?:year|quarter|month)"
+    r"day|time(?: period)?|vintage|(?!to )\w+ date|(?:release|publication) (?:year|quarter|month)"
 )
 
 
@@ -139,7 +139,7 @@ def _require_same_dates(table: Table, chosen: list[int]) -> None:
     for k in {max((k for k in starts if k < j), default=main) for j in chosen} - {main}:
         for row in table.rows:
             ours, theirs = parse_date(row.at(main)), parse_date(row.at(k))
-            if ours and theirs and ours.kind == theirs.kind and ours != theirs:
+            if ours and theirs and not _months(ours) & _months(theirs):
                 cause = f"column {main + 1} dates this row {quoted(row.at(main))}, and column "
                 cause += f"{k + 1} dates it {quoted(row.at(k))}"
                 raise Fault(cause, row.number, "Line the tables up, or save each by itself")
@@ -148,7 +148,8 @@ def _require_same_dates(table: Table, chosen: list[int]) -> None:
 def _starts_table(table: Table, k: int) -> bool:
     """Whether the dates in column k are another table's: past some values, and set apart."""
     header, main = table.header, min(table.date_columns)
-    apart = header.at(k) in ("", header.at(main)) or (k > 0 and header.at(k - 1) == "")
+    ours, theirs = (text(header.at(j)).rstrip("._ 0123456789") for j in (main, k))  # as in Date.1
+    apart = theirs in ("", ours) or (k > 0 and header.at(k - 1) == "")
     between = slice(min(k, main) + 1, max(k, main))
     return apart and any(meanings(cell) for row in table.rows for cell in row.cells[between])
 
@@ -161,7 +162,7 @@ def _counts_rows(column: Column) -> bool:
 def _is_series(column: Column) -> bool:
     name = plain_name(column.name)
     unflagged = ATTRIBUTE.search(name) and all(c == "" for c in column.cells)
-    placed = name in ("area", "region", "geo", "postcode") and _counts_rows(column)
+    placed = name in _PLACES and _counts_rows(column)
     coded = (placed or CODED.search(name)) and len(set(column.cells)) == 1
     return not (unflagged or coded or is_label(column) or is_dates(column))
 

@@ -17,7 +17,8 @@ MONTH_NAMES = {"month", "monat", "mois", "mes", "mese", "maand", "месяц"}
 DATE_NAMES = {"date", "dates", "observation date", "period", "time", "time period", "obs"}
 DATE_NAMES |= {"ref date", "datum", "fecha", "data", "periode", "periodo", "дата"}
 PART_NAMES = YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES
-DATE_NAMES |= PART_NAMES
+DATE_NAMES |= PART_NAMES | {"reference period"}
+_PLACES = {"area", "region", "geo", "postcode", "state", "country"}
 VALUE_NAMES = {"obs value", "value", "values", "valeur", "valor", "valore", "wert", "waarde"}
 
 # Rows between the names and the data, known by their label or by cells that are only units.
@@ -26,9 +27,9 @@ ABOUT = re.compile(
     r"|time format"
 )
 CODED = re.compile(r"\b(?:id|code)$|fips$")
-# The heading of a date on which a figure came out, or of the year of its prices.
+# The heading of a date that is not the period: a release, a base year, a unit like I15.
 _RELEASED = "releas|publi|updat|revis|vintage|realtime|download|edition|extract"
-_ASIDE = re.compile(rf"^[^(]*(?:{_RELEASED}|\bbas[ei]|^estimates)")
+_ASIDE = re.compile(rf"^[^(]*(?:{_RELEASED}|\bbas[ei]|^(?:estimates|unit|lag|previous|next)\b)")
 NAMING = re.compile(r"id\b|code|key|name|title")
 UNIT = re.compile(r"(?:\W|[bm]illions?|bn|mn|mrd|mio|eur|usd|dollars|of|per ?cent|index)+")
 NO_DATES = (
@@ -72,7 +73,7 @@ def date_column(rows: list[Row], among: Sequence[int] = ()) -> tuple[int, int]:
         headings = {plain_name(row.at(j)) for row in sample[:100] if 13 * len(cells) > most}
         spelled *= 2 * spelled >= most
         signs = bool(spelled) + bool(headings & DATE_NAMES)
-        return signs, spelled, 2 * len(cells) > most, -j
+        return signs, len(cells) == most, spelled, 2 * len(cells) > most, -j
 
     best = max(found, key=merit)
     return best, len(found[best])
@@ -267,11 +268,15 @@ def _part_columns(header: Row, rows: list[Row], j: int) -> Iterator[int]:
         # Far from the years, nearly every row must have a name such as "1. Quartal": not 1, nor I.
         words = (parse_part(r.at(k)) and fold(r.at(k)).strip("0123456789.iv") for r in rows)
         far = nearer > 2 and not (several_a_year and sum(map(bool, words)) > 0.9 * len(rows))
-        if not parts or far or _ASIDE.search(plain_name(header.at(k))):
+        name, numbers = plain_name(header.at(k)), {number for _, number in parts}
+        if far or _ASIDE.search(name) or 2 * len(parts) <= len(rows) or len(set(parts)) < 2:
             continue
         spelled = any(kind != "quarter or month" for kind, _ in parts)
-        fits = 2 * len(parts) > len(rows) and len(set(parts)) > 1 and (spelled or several_a_year)
-        if fits and (spelled or plain_name(header.at(k)) == "q" or not _is_panel(header, rows, j)):
+        # Bare numbers may be deciles or areas. Parts reach a year's end before the next one starts.
+        ends = len(set(dates)) < 2 or max(numbers) in (4, 12) or numbers == {1, 4, 7, 10}
+        codes = name in _PLACES or any(text(row.at(k)) == "13" for row in rows)
+        counted = name == "q" or (ends and not codes and not _is_panel(header, rows, j))
+        if spelled or (several_a_year and counted):
             yield k
 
 

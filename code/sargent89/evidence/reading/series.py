@@ -73,10 +73,11 @@ def find_series(
 
 
 def _vintages(table: Table, request: Request) -> Iterator[Where]:
-    """For each further column of dates that repeat, the selection of its commonest."""
+    """Each column's commonest label, if it is a date that repeats or if it spans all periods."""
+    periods = len({stamp.date for stamp in table.stamps})
     for j, heading in enumerate(table.header.cells):
         [(label, rows)] = Counter(text(row.at(j)) for row in table.rows).most_common(1)
-        if j not in table.date_columns and parse_date(label) and rows > 1:
+        if j not in table.date_columns and rows > 1 and (parse_date(label) or rows == periods):
             yield {**request.where, text(heading): label}
 
 
