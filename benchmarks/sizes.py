@@ -92,6 +92,12 @@ def shifted(series: Array, mean: Callable[[Any], Any]) -> Array:
     return series + mean(np.arange(series.shape[-1]) - BURN)
 
 
+def rebound(depth: float, t: Array) -> Any:
+    """A fall late in the sample, most of which is undone in the next period, as in 2020."""
+    when = round(0.85 * t[-1])
+    return depth * (0.85 * (t == when + 1) - (t == when))
+
+
 def holed(series: Array) -> Array:
     return np.where(np.arange(series.shape[-1]) == BURN + 40, np.nan, series)
 
@@ -139,11 +145,15 @@ NULLS: dict[str, Case] = {
     "Changes in the paper's filtered series": lambda u, v, w: [
         ma(series, -1) for series in economy("filtered", u)
     ],
+    "White noise, and changes in an AR(1) with 0.8": lambda u, v, w: [u, ma(ar(v, 0.8), -1)],
     "Unrelated AR(1) with 0.5, each on a trend of 0.1 a period": lambda u, v, w: [
         shifted(ar(s, 0.5), lambda t: 0.1 * t) for s in (u, w)
     ],
     "Unrelated white noises, whose means both rise by 1 halfway": lambda u, v, w: [
         shifted(s, lambda t: t > t[-1] / 2) for s in (u, w)
+    ],
+    "The same, by 2 in the last 8% of the sample": lambda u, v, w: [
+        shifted(s, lambda t: 2 * (t > 0.92 * t[-1])) for s in (u, w)
     ],
     "Unrelated white noises, each with seasonal means of 3, 0, −2, 1": lambda u, v, w: [
         shifted(s, lambda t: SEASONS[t % 4]) for s in (u, w)
@@ -158,6 +168,10 @@ LIMITS: dict[str, Case] = {
     "Unrelated white noises, whose means are both 1.5 higher in the middle third": lambda u, v, w: [
         shifted(s, lambda t: 1.5 * (abs(t / t[-1] - 1 / 2) < 1 / 6)) for s in (u, w)
     ],
+    "Two seasonal random walks": lambda u, v, w: [ar(s, 0, 0, 0, 1) for s in (u, v)],
+    "White noises that fall by 8 and 20 and rebound, before those periods are left out": (
+        lambda u, v, w: [shifted(u, partial(rebound, 8)), shifted(v, partial(rebound, 20))]
+    ),
 }
 # The cause leads.
 LEADS: dict[str, Case] = {
@@ -167,6 +181,10 @@ LEADS: dict[str, Case] = {
     "An AR(1) with 0.9, with a weight of 0.15": lambda u, v, w: [
         ar(u, 0.9),
         0.15 * late(ar(u, 0.9)) + w,
+    ],
+    "The first, in an effect with changes in white noise added": lambda u, v, w: [
+        u,
+        0.25 * late(u) + ma(w, -1),
     ],
     "The first, with a trend and seasons in both": lambda u, v, w: [
         shifted(s, lambda t: 0.1 * t + SEASONS[t % 4]) for s in (u, 0.25 * late(u) + w)
@@ -266,8 +284,10 @@ def size_row(name: str, case: Case) -> list[str]:
 
 
 def power_row(name: str, case: Case, T: int, lags: int) -> list[str]:
-    p = timing_p_values(draw(case, T, POWER_SAMPLES), lags, POWER_DRAWS)
-    return [name, str(T), str(lags), *(f"{100 * rate:.0f}" for rate in np.mean(p <= 0.05, axis=1))]
+    series = draw(case, T, POWER_SAMPLES)
+    with warnings.catch_warnings(action="ignore", category=SizeWarning):
+        p = [*timing_p_values(series, lags, POWER_DRAWS), granger(*series, lags=lags)]
+    return [name, str(T), str(lags), *(f"{100 * np.mean(row <= 0.05):.0f}" for row in p)]
 
 
 def revision_rates(process: str, T: int) -> tuple[float, float]:
@@ -293,6 +313,7 @@ def print_sizes(cases: dict[str, Case]) -> None:
 
 def print_power() -> None:
     header = ["What leads", "Periods", "Lags", "Granger's test", "Sims's test", "Granger's, by F"]
+    header.append("`granger_test`")
     designs = (60, 1), (200, 4)
     print_table(header, (power_row(*item, *each) for item in LEADS.items() for each in designs))
 

@@ -38,12 +38,8 @@ def test_the_p_value_is_that_of_a_plain_loop(seed, test, statistic):
     effect = ols(y[1:], y[:-1])
     cause = ols(x[1:], x[:-1], y[:-1], effect.resid).params[:3]
     u = x[1:] - cause[0] - cause[1] * x[:-1] - cause[2] * y[:-1]
-    if test is timing.granger:
-        periods, restricted = slice(1, T), effect
-    else:
-        periods, restricted = slice(1, T - 1), ols(x[1:-1], x[:-2], y[:-2], y[1:-1])
     factor, exceeding = np.ones(T), 0
-    factor[periods] = (1 - restricted.get_influence().hat_matrix_diag) ** -0.5
+    factor[1:] = (1 - effect.get_influence().hat_matrix_diag) ** -0.5
     for signs in np.random.default_rng(7).choice([-1.0, 1.0], (T, 1 + draws)).T[1:] * factor:
         a, b = x.copy(), y.copy()
         for t in range(1, T):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 from sargent89._numerics import lags
 from sargent89.evidence import (
@@ -112,7 +113,9 @@ def test_revisions_of_levels_are_marked():
 
 def test_a_persistent_cause_alone_brings_a_spare_lag():
     shocks = np.random.default_rng(0).normal(size=(2, 200))
-    frame = pd.DataFrame({"x": shocks[0].cumsum(), "y": shocks.sum(axis=0)})
+    frame = pd.DataFrame(
+        {"x": shocks[0].cumsum(), "y": lfilter([1], [1, -0.4], shocks.sum(axis=0))}
+    )
     result = timing_table(frame, 8)
     for cause, effect, n in ("x", "y", 9), ("y", "x", 8):
         past = [frame[name].shift(j) for name in (cause, effect) for j in range(1, n + 1)]
@@ -128,18 +131,22 @@ MEANS = {
     "means for 4 seasons": lambda t: [t % 4 == k for k in (1, 2, 3)],
     "means for 12 seasons": lambda t: [t % 12 == k for k in range(1, 12)],
     "a linear trend": lambda t: [t / 40],
-    "a new constant from 1981Q1": lambda t: [t >= 84],
+    "a new mean from 1981Q1": lambda t: [t >= 84],
 }
 
 
 @pytest.mark.parametrize("named", MEANS)
 def test_the_regressions_have_the_terms_and_the_lags_that_the_caption_names(named):
-    terms, index = MEANS[named](np.arange(200)), pd.period_range("1960Q1", periods=200, freq="Q")
+    index = pd.period_range("1960-01", periods=200, freq="M" if "12" in named else "Q")
+    terms = MEANS[named](np.arange(200))
     mean = np.linspace(6, 12, len(terms)) @ np.array(terms)
     x, y = (pd.Series(s + mean, index) for s in np.random.default_rng(0).normal(size=(2, 200)))
     result = timing_table(pd.DataFrame({"x": x, "y": y}), 1, draws=9)
-    assert f"Tests of a lead over y add {named}." in result.text
+    assert f"Tests of what leads y allow for {named}." in result.text
     own = {s: int((re.findall(f"{s} gets (.+?) lags", result.text) or [1])[0]) for s in "xy"}
+    if summed := re.search(r"swings in y .*?lags: (\d+)", result.text):
+        y, own["y"] = y.cumsum(), int(summed[1])
+        terms += [np.arange(200), *np.cumsum(terms, axis=1)[: 0 if "seasons" in named else 1]]
     spare = "x is persistent" in result.text
     past = [*map(x.shift, range(1, 2 + spare)), *map(y.shift, range(1, own["y"] + spare + 1))]
     sides = [*map(y.shift, range(-1, own["y"] + 1)), *map(x.shift, range(1, own["x"] + 1))]
@@ -154,14 +161,16 @@ def test_the_terms_are_those_of_a_search_by_bic(seed):
     x = pd.Series(rng.normal(size=60) + sizes @ [t % 4 == 1, t / 25, t >= rng.integers(15, 45)])
     x[rng.integers(20, 40)] = np.nan
     periods = t[(x + x.shift()).notna()]
-    dates = periods[int(0.15 * len(periods)) : -int(0.15 * len(periods))]
+    dates = periods[int(0.05 * len(periods)) : -int(0.05 * len(periods))]
     every = product([1, 4], [False, True], [(), *zip(dates)])
 
     def bic(means):
         fit = reference(x, [x.shift(), means.columns(60)])
         return fit.bic + len(means.breaks) * np.log(fit.nobs)
 
-    assert _means.moving_mean(x.to_numpy()) == min(starmap(_means.Means, every), key=bic)
+    assert _means.moving_mean(x.to_numpy(), seasons=[4]) == min(
+        starmap(_means.Means, every), key=bic
+    )
 
 
 def test_a_term_that_the_regression_already_has_is_left_out():
@@ -188,12 +197,38 @@ def test_changes_in_white_noise_are_summed_again_even_across_a_gap():
     x, y = (pd.Series(s) for s in np.random.default_rng(0).normal(size=(2, 200)))
     changes = y.diff().mask(y.index == 120)
     result = timing_table(pd.DataFrame({"x": x, "y": changes}), 8, draws=9)
-    assert "y may have been differenced" in result.text and "x may have" not in result.text
+    assert "swings in y" in result.text and "swings in x" not in result.text
     level = y.mask(changes.isna())
     past = [s.shift(j) for s in (x, level) for j in range(1, 9)]
     test = reference(level, [*past, y.index, y.index > 120]).f_test(np.eye(19)[1:9])
     assert cells(result)["x → y (Granger)"][0] == round(test.fvalue, 3)
-    assert "differenced" not in timing_table(pd.DataFrame({"x": x, "y": y}), draws=9).text
+
+
+def test_a_quarter_of_white_noises_are_summed_and_all_changes_in_a_stationary_series():
+    noises = np.random.default_rng(0).normal(size=(1000, 200))
+    changes = lfilter([1, -1], [1, -0.8], noises)
+    shares = [
+        np.mean([_means.returns(*_means.summed(x, _means.Means())) for x in series])
+        for series in (noises, changes, noises.cumsum(axis=1))
+    ]
+    assert 0.2 < shares[0] < 0.3 and shares[1] > 0.99 and shares[2] < 0.01
+
+
+@pytest.mark.parametrize(("freq", "seasons"), [("Y", []), ("Q", ["4"]), ("M", ["12"])])
+def test_the_dates_say_which_seasons_there_can_be(freq, seasons):
+    noise = np.random.default_rng(0).normal(size=(60, 2))
+    index = pd.period_range("1960", periods=60, freq=freq)
+    frame = pd.DataFrame(noise + 5 * (np.arange(60)[:, None] % 4 == 0), index)
+    assert [*{*re.findall(r"(\d+) seasons", timing_table(frame, 1, draws=9).text)}] == seasons
+
+
+def test_the_caption_gives_the_lags_of_a_summed_series_in_each_of_its_roles():
+    x, noise = np.random.default_rng(0).normal(size=(2, 200))
+    y = lfilter([1, -0.9], [1], noise)
+    text = timing_table(pd.DataFrame({"x": x, "y": y}), 1, draws=9).text
+    as_sum, as_cause = timing.design(x, (y - y.mean()).cumsum(), 1), timing.design(y, x, 1)
+    assert as_sum.effect_lags != as_cause.cause_lags
+    assert f"(lags: {as_sum.effect_lags})" in text and f"y gets {as_cause.cause_lags} lags" in text
 
 
 def test_the_draws_are_seeded():

@@ -37,6 +37,8 @@ from sargent89.evidence.reliability import _akaike_order, dominant, order
         ("Two AR(3)", 60, 1),
         ("Changes in the paper's filtered series", 200, 1),
         ("Unrelated white noises, whose means both rise by 1 halfway", 200, 1),
+        ("White noise, and changes in an AR(1) with 0.8", 200, 4),
+        ("Both have two wild periods", 60, 1),
         ("The same, cumulated into levels", 60, 2),
     ],
 )

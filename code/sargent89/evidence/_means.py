@@ -5,8 +5,10 @@ Two series whose means both move stand in for each other, and so seem to lead ea
 References:
     Schwarz (1978), Annals of Statistics 6, for the criterion.
     Yao (1988), Statistics and Probability Letters 6, who counts a break's date as a parameter.
+    Dickey and Fuller (1979), Journal of the American Statistical Association 74.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,12 @@ import numpy as np
 from .._numerics.checks import Array
 from .reliability import centred
 
-_SEASONS = 4, 12  # quarters and months
-_TRIM = 0.15  # the customary share of the sample, at each end, in which no break is sought
-_PERIODS_PER_TERM = 4  # in a shorter sample the criterion rewards any term
+SEASONS = 4, 12  # quarters and months
+_TRIM = 0.05  # the share of the sample, at each end, in which no break is sought
+_PERIODS_PER_TERM = 3  # in a shorter sample the criterion rewards any term
+# A quarter of random walks fall below this. At the 10% point, the sums that are missed leave false
+# leads in 12% of short samples, whereas a needless sum only costs a little power.
+_RETURNING = -13
 _TINY = 1e-20  # of a series' sum of squares: what rounding leaves of an exact fit
 
 
@@ -34,23 +39,38 @@ class Means(NamedTuple):
         return np.hstack([*parts, *[t / T] * self.trend], dtype=float)
 
 
-def moving_mean(effect: Array, *others: Array) -> Means:
+def moving_mean(effect: Array, *others: Array, seasons: Sequence[int] = SEASONS) -> Means:
     """The terms that the effect needs, and seasons if any series has them.
 
     Strong seasons in a cause would pick up faint ones in the effect. But a trend or a break that
     was fitted to a cause's random walk would bias the test.
     """
-    own = _chosen(effect)
-    return own._replace(seasons=max([own.seasons, *(_chosen(x).seasons for x in others)]))
+    chosen = [_chosen(x, seasons) for x in (effect, *others)]
+    return chosen[0]._replace(seasons=max(one.seasons for one in chosen))
 
 
-def _chosen(x: Array) -> Means:
+def summed(x: Array, means: Means) -> tuple[Array, Array]:
+    """A series' running sum, and the terms of its mean. A constant sums to a trend."""
+    known = ~np.isnan(x)
+    terms = np.column_stack([np.ones(len(x)), means.columns(len(x))]) * known[:, None]
+    return np.where(known, centred(x).cumsum(), np.nan), terms.cumsum(axis=0) / len(x)
+
+
+def returns(total: Array, terms: Array) -> bool:
+    """Whether a sum returns to its mean, by Dickey and Fuller's statistic, n (ρ - 1)."""
+    known = ~np.isnan(total)
+    X = np.column_stack([np.ones(len(total)), terms])[known]
+    u = total[known] - X @ np.linalg.lstsq(X, total[known])[0]
+    return bool(len(u) * (u[:-1] @ np.diff(u)) < _RETURNING * (u[:-1] @ u[:-1]))
+
+
+def _chosen(x: Array, seasons: Sequence[int]) -> Means:
     """The terms that Schwarz's criterion picks for a first-order autoregression."""
     periods = 1 + np.flatnonzero(~np.isnan(x[1:] + x[:-1]))
     n, x = len(periods), centred(x)
     x = x / (np.linalg.norm(x) or 1)
     scores = {Means(): np.inf}
-    for means in (Means(s, trend) for s in (1, *_SEASONS) for trend in (False, True)):
+    for means in (Means(s, trend) for s in (1, *seasons) for trend in (False, True)):
         X = np.column_stack([np.ones(n), x[periods - 1], means.columns(len(x))[periods]])
         if n < _PERIODS_PER_TERM * ((k := X.shape[1]) + 2):
             continue

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from .._numerics.checks import Array
 
 PERSISTENT = 0.6  # a series this autocorrelated begins to strain the F distribution
-_ZIGZAG = -0.35  # changes in white noise have an autocorrelation of -0.5, within 0.15 if T = 60
 INFLATED = 1.2  # a variance this many times the estimated one turns a size of 5% into 7%
 PERIODS_PER_TERM = 25  # what Newey-West errors need, for each coefficient and each lag
 FAR = 6  # robust standard deviations from the median
@@ -57,11 +56,6 @@ def _persistent_cause(cause: Array, effect: Array) -> NDArray[np.bool_]:
     r = autocorrelations(np.stack([x, x - slope[..., None] * y]), _LAGS)
     bound = PERSISTENT ** np.arange(1, _LAGS + 1)
     return np.any(r.cumsum(axis=-1) > bound.cumsum(), axis=(0, -1))
-
-
-def _overdifferenced(x: Array) -> bool:
-    """Whether one series looks like the changes in another that needed no differencing."""
-    return bool(autocorrelations(centred(x), 1)[0] < _ZIGZAG)
 
 
 def _highest_order(x: Array) -> int:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._numerics.checks import Array, numbers
-from .._numerics.dates import every_period
+from .._numerics.dates import as_dates, every_period
 from ..notebook import Html, table
+from ._means import SEASONS
 from .regression import Regression, news_or_noise
 from .reliability import SizeWarning, corrected_t, dominant, long_memory, persistent
 from .timing import _DRAWS, _Lead, _lead
@@ -68,17 +69,19 @@ def timing_table(
     persistent series and changing variances. An autoregression in which x does not lead is
     fitted, and run again ``draws`` times with random signs on its residuals: a recursive wild
     bootstrap. p is the share of samples whose score statistic, in the form that lets variances
-    change, is as large as the data's. A large F that rests on a few periods gets a large p.
+    change, is as large as the data's. A large F that rests on a few periods gets a large p. Each
+    residual is first raised by what fitting took from it.
 
     The caption names each further adjustment. A serially correlated series gets more lags of its
     own. A persistent cause brings a spare lag, which Granger's test leaves untested. Seasonal
     means, a trend and one break in the mean join the regressions if Schwarz's criterion asks for
-    them. An effect that was differenced once too often is replaced by its running sum, since no
-    number of lags would recover its past. If a few periods dominate the data, the tests are
-    repeated without them.
+    them. They are precautions, and not findings. If the swings in an effect may cancel over time,
+    as in the changes of a stationary series, its running sum takes its place: no number of lags
+    would recover its past. If a few periods dominate the data, the tests are repeated without
+    them. Trust those tests, because a fall and rebound like 2020's can hide a lead or make one.
 
-    If the means of both series move in some other way, as with two breaks, the tests find a false
-    lead too often. Test each spell by itself.
+    The tests find a false lead too often if the means of both series move in some other way, as
+    with two breaks or changing seasons. Use adjusted data, and test each spell by itself.
 
     Args:
         pair: Two columns, in levels or growth rates, with one row a period, oldest first. A period
@@ -104,7 +107,11 @@ def timing_table(
         - Geweke, Meese and Dent (1983), Journal of Econometrics 21: Sims's test with own lags.
         - Toda and Yamamoto (1995), Journal of Econometrics 66: the spare lag.
         - Gonçalves and Kilian (2004), Journal of Econometrics 123: the bootstrap.
+        - Davidson and Flachaire (2008), Journal of Econometrics 146: its residuals.
         - Wooldridge (1990), Econometric Theory 6: the score statistic.
+        - Schwarz (1978), Annals of Statistics 6: the choice of terms for the mean.
+        - Dickey and Fuller (1979), Journal of the American Statistical Association 74: the test
+          of the running sum.
     """
     data, names = _columns(pair, further=True), [str(name) for name in pair.columns]
     every_period("pair", pair)
@@ -167,9 +174,11 @@ def revision_table(releases: "pd.DataFrame") -> Html:
 def _timing_rows(
     data: Array, names: list[str], periods: "pd.Index", lags: int, draws: int, seed: Any
 ) -> list[_Row]:
-    rows, every = [], range(len(names))
+    rows, every, dates = [], range(len(names)), as_dates(periods)
+    seasons = [s for s in SEASONS if dates is None or s == np.bincount(dates.year).max()]
     for i, j in [(0, 1), (1, 0), *((i, j) for i in every[2:] for j in (1, 0))]:
-        lead = _lead(data[[i, j, *(k for k in every if k not in (i, j))]], lags, draws, seed)
+        ordered = data[[i, j, *(k for k in every if k not in (i, j))]]
+        lead = _lead(ordered, lags, draws, seed, seasons)
         notes = _adjustments(lead, names[i], names[j], periods)
         for name, (fit, test) in lead.tests.items():
             rows.append(_Row(f"{names[i]} → {names[j]} ({name})", [test.F, test.p], fit, notes))
@@ -179,20 +188,22 @@ def _timing_rows(
 def _adjustments(lead: _Lead, cause: str, effect: str, periods: "pd.Index") -> list[str]:
     """A sentence on each way in which the tests depart from the textbook's."""
     notes, plan, means = [], lead.plan, lead.means
+    terms = [f"means for {means.seasons} seasons"] * (means.seasons > 1)
+    terms += ["a linear trend"] * means.trend
+    terms += [f"a new mean from {periods[t]}" for t in means.breaks]
+    if terms:
+        notes.append(f"Tests of what leads {effect} allow for {' and '.join(terms)}")
     if lead.cumulated:
         notes.append(
-            f"{effect} may have been differenced once too often, so tests of a lead over it take "
-            "its running sum, with a trend and a new constant after any gap"
+            f"The swings in {effect} may cancel over time, so tests of what leads it use its "
+            f"running sum (lags: {plan.effect_lags}), with a trend and a new constant after any gap"
         )
-    terms = [f"means for {means.seasons} seasons"] * (means.seasons > 1)
-    terms += ["a linear trend"] * (means.trend and not lead.cumulated)
-    terms += [f"a new constant from {periods[t]}" for t in means.breaks]
-    if terms:
-        notes.append(f"Tests of a lead over {effect} add {' and '.join(terms)}")
-    if plan.effect_lags > plan.lags:
-        both = "Sims" in lead.tests
-        where = "except as the cause in Granger's test" if both else "where it is explained"
-        notes.append(f"{effect} gets {plan.effect_lags} lags, {where}")
+    own = {} if lead.cumulated else {effect: plan.effect_lags}
+    own |= {cause: plan.cause_lags} if "Sims" in lead.tests else {}
+    where = (
+        "except as the cause in Granger's test" if "Sims" in lead.tests else "where it is explained"
+    )
+    notes += [f"{name} gets {n} lags, {where}" for name, n in own.items() if n > plan.lags]
     if plan.spare:
         notes.append(
             f"{cause} is persistent, so Granger's test of its lead adds a spare lag of every series"

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +12,9 @@ from .._numerics.checks import Array, count, generator
 from .._numerics.lags import lagged
 from . import _bootstrap
 from ._arguments import further, in_time, require_length
-from ._means import Means, moving_mean
+from ._means import SEASONS, Means, moving_mean, returns, summed
 from .regression import FTest, Regression, _fit, with_constant
-from .reliability import SizeWarning, _akaike_order, _overdifferenced, _persistent_cause, centred
+from .reliability import SizeWarning, _akaike_order, _persistent_cause
 
 _DRAWS = 999  # a p-value near 0.05 then has a standard error of 0.007
 # Akaike's order is enough to forecast a series. In a test, the little that it leaves out is
@@ -151,27 +152,29 @@ class _Lead(NamedTuple):
     cumulated: bool
 
 
-def _lead(data: Array, lags: int, draws: int, seed: Any) -> _Lead:
+def _lead(data: Array, lags: int, draws: int, seed: Any, seasons: Sequence[int] = SEASONS) -> _Lead:
     """Whether the first of the series ``(m, T)`` leads the second, given any others."""
     cause, effect, *given = data
 
-    def run(explained: Array, means: Means, shifts: Means) -> _Lead:
+    def run(explained: Array, means: Means, terms: Array) -> _Lead:
         plan, series = design(cause, explained, lags), [explained, cause, *given]
-        terms = np.hstack([one.columns(len(effect)) for one in (shifts, means)])
+        if explained is not effect:  # the effect itself may reveal a persistence that its sum hides
+            plan = plan._replace(spare=max(plan.spare, int(_persistent_cause(cause, effect))))
         equations = {"Granger": _granger_equation(plan, len(series))}
         equations |= {} if given else {"Sims": _sims_equation(plan)}
         tests = {k: _tested(series, e, plan, draws, seed, terms) for k, e in equations.items()}
         return _Lead(tests, plan, means, cumulated=explained is not effect)
 
-    explained, shifts, gaps = effect, Means(), np.isnan(effect)
-    if _overdifferenced(effect):
+    means, T = moving_mean(effect, cause, *given, seasons=seasons), len(effect)
+    total, terms = summed(effect, means)
+    with suppress(ValueError):  # the sample may be too short for further terms. Other faults recur
+        if not returns(total, terms):
+            return run(effect, means, means.columns(T))
         # The sum has the same past, and a few lags can forecast it. Each gap shifts its level.
-        explained = np.where(gaps, np.nan, centred(effect).cumsum())
-        shifts = Means(trend=True, breaks=tuple(np.flatnonzero(gaps[:-1] > gaps[1:])))
-    try:
-        return run(explained, moving_mean(explained, cause, *given), shifts)
-    except ValueError:  # the sample may be too short for further terms. Any other fault recurs
-        return run(effect, Means(), Means())
+        gaps = np.isnan(effect)
+        shifts = Means(breaks=tuple(np.flatnonzero(gaps[:-1] > gaps[1:])))
+        return run(total, means, np.hstack([terms, shifts.columns(T), means.columns(T)]))
+    return run(effect, Means(), Means().columns(T))
 
 
 def _affordable(x: Array) -> Any:

@@ -34,7 +34,7 @@ def _date_columns(table: Table) -> Iterator[int]:
     """Every column of dates. Figures like 1987 count by their heading, or if they keep step."""
     rows, ours = table.rows, {stamp.row: stamp.date for stamp in table.stamps}
     main, periods = plain_name(table.header.at(min(table.date_columns))), {*ours.values()}
-    annual = len(periods) == len({date.year for date in periods})
+    annual, guessed = len(periods) == len({d.year for d in periods}), not names_dates(main)
     enough = len(rows) > 2 or bool(_ASIDE.search(main))  # two figures may keep step by chance
     for j, heading in enumerate(map(plain_name, table.header.cells)):
         if any(meanings(row.at(j)) and not parse_date(row.at(j)) for row in rows):
@@ -43,9 +43,9 @@ def _date_columns(table: Table) -> Iterator[int]:
             theirs, apart = [*{b for _, b in pairs}], {abs(a.year - b.year) for a, b in pairs}
             in_step = max(apart) <= (enough and (annual or 0 in apart))
             # If every pair occurs, the table may have been dated by the codes of a panel's areas.
-            crossed = len(periods) < len(pairs) == len(periods) * len(theirs)
-            like = (crossed and not names_dates(main)) or names_dates(heading)
-            like = (like or _LIKE.match(heading)) and (is_dense(theirs) or _ASIDE.search(heading))
+            crossed = len(periods) < len(pairs) == len(periods) * len(theirs) and guessed
+            sign = names_dates(heading) or _LIKE.match(heading) or crossed
+            like = sign and (is_dense(theirs) or _ASIDE.search(heading))
             spelled = not any(meanings(row.at(j)) for row in rows)
             if spelled or in_step or like or heading == main:
                 yield j

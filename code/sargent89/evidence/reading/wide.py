@@ -1,7 +1,6 @@
 """Tables with dates across the top and a series in each row."""
 
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 from . import layout
@@ -76,9 +75,13 @@ def _with_blocks(wide: Wide, sheet: list[Row]) -> tuple[Wide, list[Row]]:
             if top[0].at(k) == "" and k - 1 in stamps and any(meanings(row.at(k)) for row in rows):
                 stamps.setdefault(k, stamps[k - 1]._replace(row=k + 1))
         above, top, rows = [*above, rows[0]], [*top, rows[0]], rows[1:]
-    width = range(max(stamps) + 1)  # a label holds until the next one
-    filled = (Row(r.number, [*accumulate(map(r.at, width), lambda a, b: b or a)]) for r in above)
-    blocks = [row for row in filled if len({row.at(k) for k in stamps}) > 1]
+    blocks = []
+    for row in above:  # a label holds until the next one
+        labels = [row.at(0)]
+        for k in range(1, max(stamps) + 1):
+            labels.append(row.at(k) or labels[-1])
+        if len({labels[k] for k in stamps}) > 1:
+            blocks.append(Row(row.number, labels))
     dates = {stamp.date for stamp in stamps.values()}
     keys = {(stamp.date, *(row.at(k) for row in blocks)) for k, stamp in stamps.items()}
     repeated = len(keys) == len(stamps) >= 1.5 * len(dates)  # a few repeated dates are mistakes
