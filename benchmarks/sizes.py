@@ -163,10 +163,21 @@ NULLS: dict[str, Case] = {
         shifted(w, lambda t: SEASONS[t % 4] / 10),
     ],
 }
-# Here too the cause adds nothing to the effect's past and its mean. But the tests miss that mean.
+# Here too the cause adds nothing to the effect's whole past and its mean. But the tests miss some.
 LIMITS: dict[str, Case] = {
     "Unrelated white noises, whose means are both 1.5 higher in the middle third": lambda u, v, w: [
         shifted(s, lambda t: 1.5 * (abs(t / t[-1] - 1 / 2) < 1 / 6)) for s in (u, w)
+    ],
+    "White noise, and an MA(1) with −0.9, whose means both rise by 0.3 halfway": lambda u, v, w: [
+        shifted(s, lambda t: 0.3 * (t > t[-1] / 2)) for s in (u, ma(v, -0.9))
+    ],
+    "White noise, and changes in an AR(2) with 1.3 and −0.4": lambda u, v, w: [
+        u,
+        ma(ar(v, 1.3, -0.4), -1),
+    ],
+    "White noise, and changes over four periods in an AR(1) with 0.5": lambda u, v, w: [
+        u,
+        ma(ar(v, 0.5), 0, 0, 0, -1),
     ],
     "Two seasonal random walks": lambda u, v, w: [ar(s, 0, 0, 0, 1) for s in (u, v)],
     "White noises that fall by 8 and 20 and rebound, before those periods are left out": (

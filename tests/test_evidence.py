@@ -160,13 +160,14 @@ def test_the_terms_are_those_of_a_search_by_bic(seed):
     sizes = rng.choice([0, 1.5], 3)
     x = pd.Series(rng.normal(size=60) + sizes @ [t % 4 == 1, t / 25, t >= rng.integers(15, 45)])
     x[rng.integers(20, 40)] = np.nan
-    periods = t[(x + x.shift()).notna()]
+    periods = t[x.rolling(4).sum().notna()]
     dates = periods[int(0.05 * len(periods)) : -int(0.05 * len(periods))]
     every = product([1, 4], [False, True], [(), *zip(dates)])
 
     def bic(means):
-        fit = reference(x, [x.shift(), means.columns(60)])
-        return fit.bic + len(means.breaks) * np.log(fit.nobs)
+        y, terms = x[periods].reindex(t), means.columns(60)
+        fits = (reference(y, [*map(x.shift, lags), terms]) for lags in ([1], [1, 2, 3]))
+        return min(fit.bic for fit in fits) + len(means.breaks) * np.log(len(periods))
 
     assert _means.moving_mean(x.to_numpy(), seasons=[4]) == min(
         starmap(_means.Means, every), key=bic
@@ -229,6 +230,13 @@ def test_the_caption_gives_the_lags_of_a_summed_series_in_each_of_its_roles():
     as_sum, as_cause = timing.design(x, (y - y.mean()).cumsum(), 1), timing.design(y, x, 1)
     assert as_sum.effect_lags != as_cause.cause_lags
     assert f"(lags: {as_sum.effect_lags})" in text and f"y gets {as_cause.cause_lags} lags" in text
+
+
+def test_seasons_stay_if_the_sample_is_too_short_for_a_running_sum():
+    for seed in range(20):
+        z = np.random.default_rng(seed).normal(size=(2, 40)) + np.tile([3, 0, -2, 1], 10)
+        z[1, 20] = np.nan
+        assert timing._lead(z, 4, 9, 0).means.seasons == 4
 
 
 def test_the_draws_are_seeded():

@@ -296,7 +296,7 @@ def test_small_codes_beside_the_years_are_no_quarters_or_months(read, heading, c
     assert_frame_equal(read(content, where=where), frame("2001", x=[100.5, 101.5]))
 
 
-@pytest.mark.parametrize("numbers", [(1, 2, 3, 4), (3, 6, 9, 12), (1, 4, 7, 10)])
+@pytest.mark.parametrize("numbers", [(1, 2, 3, 4), (3, 6, 9, 12), (1, 4, 7, 10), (2, 5, 8, 11)])
 def test_quarters_under_an_unknown_heading_are_known_by_their_numbers(read, numbers):
     rows = [[p.year, numbers[p.quarter - 1], x] for p, x in GDP["GDP"].items()]
     assert_frame_equal(read(saved([["Vuosi", "Jakso", "GDP"], *rows], ",")), GDP)
@@ -332,3 +332,14 @@ def test_the_period_before_is_no_rival(read, heading):
 def test_a_series_headed_data_is_kept(read):
     content = "Quarter,Data,x\n2011Q1,1507,1\n2011Q2,1527,2\n2011Q3,1546,3"
     assert_frame_equal(read(content), frame("2011Q1", Data=[1507, 1527, 1546], x=[1, 2, 3]))
+
+
+@pytest.mark.parametrize("corner", ["Unit: %", "Base 2015=100", "date_id"])
+def test_maturities_are_no_periods(read, corner):
+    found = read(f"{corner},3 month,10 year\n2001Q1,1,3\n2001Q2,2,4")
+    assert_frame_equal(found, frame("2001Q1", **{"3 month": [1, 2], "10 year": [3, 4]}))
+
+
+def test_a_release_date_after_an_empty_column_starts_no_table(read):
+    content = "Quarter,x,,Released,y\n2001Q1,1,,2001-04-28,3\n2001Q2,2,,2001-07-28,4"
+    assert_frame_equal(read(content), frame("2001Q1", x=[1, 2], y=[3, 4]))

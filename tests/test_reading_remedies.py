@@ -142,7 +142,7 @@ EDITS = [
     ("a,2001,2002,2002\nx,21,22,23", "Keep one column for each", "2002\n", "2003\n"),
     (
         "Estimates after,2011,a\n2010,21.5,x\n2009,22.5,y",
-        "put the series' names in its place",
+        "put the names in its place",
         "Estimates after,2011,a\n2010,21.5,x\n2009,22.5,y",
         "a,2011\nx,21.5\ny,22.5",
     ),

@@ -9,14 +9,17 @@ References:
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from .._numerics.checks import Array
+from .._numerics.lags import lagged
 from .reliability import centred
 
 SEASONS = 4, 12  # quarters and months
+_ORDERS = 1, 3  # more lags show a faint break in swings that cancel, but a fourth hides seasons
 _TRIM = 0.05  # the share of the sample, at each end, in which no break is sought
 _PERIODS_PER_TERM = 3  # in a shorter sample the criterion rewards any term
 # A quarter of random walks fall below this. At the 10% point, the sums that are missed leave false
@@ -65,13 +68,15 @@ def returns(total: Array, terms: Array) -> bool:
 
 
 def _chosen(x: Array, seasons: Sequence[int]) -> Means:
-    """The terms that Schwarz's criterion picks for a first-order autoregression."""
-    periods = 1 + np.flatnonzero(~np.isnan(x[1:] + x[:-1]))
+    """The terms that Schwarz's criterion picks for an autoregression, along with its order."""
+    past = lagged(x, range(1, max(_ORDERS) + 1))
+    periods = np.flatnonzero(~np.isnan(x + past.sum(axis=1)))
     n, x = len(periods), centred(x)
     x = x / (np.linalg.norm(x) or 1)
-    scores = {Means(): np.inf}
-    for means in (Means(s, trend) for s in (1, *seasons) for trend in (False, True)):
-        X = np.column_stack([np.ones(n), x[periods - 1], means.columns(len(x))[periods]])
+    scores = [(np.inf, Means())]
+    for s, trend, p in product((1, *seasons), (False, True), _ORDERS):
+        means, lags = Means(s, trend), x[periods[:, None] - np.arange(1, p + 1)]
+        X = np.column_stack([np.ones(n), lags, means.columns(len(x))[periods]])
         if n < _PERIODS_PER_TERM * ((k := X.shape[1]) + 2):
             continue
         Q = np.linalg.qr(X)[0]
@@ -82,5 +87,5 @@ def _chosen(x: Array, seasons: Sequence[int]) -> Means:
         gains = tails[:, 0] ** 2 / np.maximum(n - dates - np.sum(tails[:, 1:] ** 2, axis=1), 1e-6)
         broken = means._replace(breaks=(int(periods[dates[gains.argmax()]]),))
         for one, ssr, terms in (means, u @ u, k), (broken, u @ u - gains.max(), k + 2):
-            scores[one] = n * np.log(max(ssr, _TINY)) + terms * np.log(n)
-    return min(scores, key=scores.__getitem__)
+            scores.append((n * np.log(max(ssr, _TINY)) + terms * np.log(n), one))
+    return min(scores)[1]

@@ -81,7 +81,9 @@ def timing_table(
     them. Trust those tests, because a fall and rebound like 2020's can hide a lead or make one.
 
     The tests find a false lead too often if the means of both series move in some other way, as
-    with two breaks or changing seasons. Use adjusted data, and test each spell by itself.
+    with two breaks or changing seasons. They can also do so if the series move closely together
+    and the effect is the change in a stationary series. So use seasonally adjusted data, avoid
+    year-on-year rates, test each spell by itself, and confirm a lead in levels.
 
     Args:
         pair: Two columns, in levels or growth rates, with one row a period, oldest first. A period
@@ -175,7 +177,8 @@ def _timing_rows(
     data: Array, names: list[str], periods: "pd.Index", lags: int, draws: int, seed: Any
 ) -> list[_Row]:
     rows, every, dates = [], range(len(names)), as_dates(periods)
-    seasons = [s for s in SEASONS if dates is None or s == np.bincount(dates.year).max()]
+    in_a_year = 0 if dates is None else int(np.bincount(dates.year).max())
+    seasons = [in_a_year] if in_a_year in (1, 2, *SEASONS) else SEASONS
     for i, j in [(0, 1), (1, 0), *((i, j) for i in every[2:] for j in (1, 0))]:
         ordered = data[[i, j, *(k for k in every if k not in (i, j))]]
         lead = _lead(ordered, lags, draws, seed, seasons)
@@ -196,7 +199,9 @@ def _adjustments(lead: _Lead, cause: str, effect: str, periods: "pd.Index") -> l
     if lead.cumulated:
         notes.append(
             f"The swings in {effect} may cancel over time, so tests of what leads it use its "
-            f"running sum (lags: {plan.effect_lags}), with a trend and a new constant after any gap"
+            f"running sum (lags: {plan.effect_lags}), with a trend"
+            + ", the sums of those terms," * bool(terms)
+            + " and a new constant after any gap"
         )
     own = {} if lead.cumulated else {effect: plan.effect_lags}
     own |= {cause: plan.cause_lags} if "Sims" in lead.tests else {}

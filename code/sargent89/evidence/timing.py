@@ -167,13 +167,14 @@ def _lead(data: Array, lags: int, draws: int, seed: Any, seasons: Sequence[int] 
 
     means, T = moving_mean(effect, cause, *given, seasons=seasons), len(effect)
     total, terms = summed(effect, means)
-    with suppress(ValueError):  # the sample may be too short for further terms. Other faults recur
-        if not returns(total, terms):
-            return run(effect, means, means.columns(T))
-        # The sum has the same past, and a few lags can forecast it. Each gap shifts its level.
-        gaps = np.isnan(effect)
+    # The sample may be too short for further terms. Any other fault recurs in the plain test.
+    if returns(total, terms):  # the sum has the same past, and a few lags can forecast it
+        gaps = np.isnan(effect)  # each shifts its level
         shifts = Means(breaks=tuple(np.flatnonzero(gaps[:-1] > gaps[1:])))
-        return run(total, means, np.hstack([terms, shifts.columns(T), means.columns(T)]))
+        with suppress(ValueError):
+            return run(total, means, np.hstack([terms, shifts.columns(T), means.columns(T)]))
+    with suppress(ValueError):
+        return run(effect, means, means.columns(T))
     return run(effect, Means(), Means().columns(T))
 
 

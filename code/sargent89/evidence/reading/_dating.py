@@ -14,8 +14,8 @@ from .layout import _ASIDE, CODED, Table, find_table, is_dense, names_dates, pla
 from .numbers import meanings
 
 _Dates = dict[int, Date]  # by the number of the row
-_ENDINGS = " date| year| per| period| quarter| month|jahr"
-_LIKE = re.compile(rf"(?:(?!last |previous )\w+(?:{_ENDINGS})|vintage|edition|fy|.* start after)$")
+_LIKE = r"(?!last |previous )\w+(?: date| year| per(?:iod)?| quarter|jahr)|vintage|edition|fy"
+_OF_PERIODS = re.compile(r"(?:\D+ )?(?:period|quarter|month|year)$")
 
 
 def _dated_table(rows: list[Row], dates: str | Sequence[str]) -> Table:
@@ -44,7 +44,9 @@ def _date_columns(table: Table) -> Iterator[int]:
             in_step = max(apart) <= (enough and (annual or 0 in apart))
             # If every pair occurs, the table may have been dated by the codes of a panel's areas.
             crossed = len(periods) < len(pairs) == len(periods) * len(theirs) and guessed
-            sign = names_dates(heading) or _LIKE.match(heading) or crossed
+            sign = (
+                names_dates(heading) or re.fullmatch(f"{_LIKE}|.* start after", heading) or crossed
+            )
             like = sign and (is_dense(theirs) or _ASIDE.search(heading))
             spelled = not any(meanings(row.at(j)) for row in rows)
             if spelled or in_step or like or heading == main:
@@ -65,18 +67,16 @@ def _readings(table: Table, j: int) -> Iterator[tuple[tuple[int, ...], _Dates]]:
 
 def _best(table: Table) -> tuple[int, ...]:
     """The columns of the finest reading. Of two that disagree, one must give way."""
-    heading = table.header.at
+    heading, names = table.header.at, [*map(plain_name, table.header.cells)]
     columns = [j for j in _date_columns(table) if not _starts_table(table, j)]
     found = {r: d for j in columns for r, d in _readings(table, j) if 2 * len(d) > len(table.rows)}
-    aside = {j for j in columns for way in (_ASIDE, CODED) if way.search(plain_name(heading(j)))}
-    others = [n for n in map(plain_name, table.header.cells) if not _ASIDE.search(n)]
+    aside = {j for j in columns for way in (_ASIDE, CODED) if way.search(names[j])}
+    unread = any(_OF_PERIODS.match(name) and not _ASIDE.search(name) for name in names)
     if periods := {r: dates for r, dates in found.items() if r[0] not in aside}:
         found = periods
-    elif found and any(parse_date(n) or names_dates(n) or _LIKE.match(n) for n in others):
+    elif found and (any(map(parse_date, names)) or (unread and _ASIDE.search(names[min(aside)]))):
         cause = f"the only column that reads as dates is {quoted(heading(min(found)[0]))}"
-        fix = (
-            "Write the periods like 1965Q3. If they run across, put the series' names in its place"
-        )
+        fix = "Write the periods like 1965Q3. If they run across, put the names in its place"
         raise Fault(cause, fix=fix)
     signs = {r: _signs(table, r[0], dates) for r, dates in found.items()}
     disputes = {(a, b): gap for a, b in permutations(found, 2) if (gap := _gap(found[a], found[b]))}
@@ -84,10 +84,10 @@ def _best(table: Table) -> tuple[int, ...]:
     weaker = ((a, gap) for (a, b), gap in disputes.items() if signs[a] < signs[b])
     left = sorted(found.keys() - {a for a, gap in weaker if gap > 0 or "changes" not in signs[a]})
     if any(a in left and b in left for a, b in disputes):
-        names = [[text(heading(j)) for j in reading] for reading in left]
-        listed = " and ".join(" with ".join(map(quoted, one)) for one in names)
+        rivals = [[text(heading(j)) for j in reading] for reading in left]
+        listed = " and ".join(" with ".join(map(quoted, one)) for one in rivals)
         cause = f"the columns {listed} give different dates, and nothing says which are the periods"
-        choices = [one[0] if len(one) == 1 and one[0] else one for one in names]
+        choices = [one[0] if len(one) == 1 and one[0] else one for one in rivals]
         raise Fault(f"{cause} (tables side by side must be lined up)", dates=choices)
     finer = [r for r in left if any(date.kind != "year" for date in found[r].values())]
     return min(finer or left or [(*table.date_columns,)], key=lambda r: {*r} != table.date_columns)

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 from .cells import Cell, Fault, Row, Sheet, quoted, text
 from .dates import _months, parse_date
-from .layout import _PLACES, CODED, NO_DATES, PART_NAMES, Table, date_column, plain_name
+from .layout import _ASIDE, _PLACES, CODED, NO_DATES, PART_NAMES, Table, date_column, plain_name
 from .numbers import Column, is_label, is_missing, meanings
 from .wide import find_wide
 
@@ -151,6 +151,7 @@ def _starts_table(table: Table, k: int) -> bool:
     ours, theirs = (text(header.at(j)).rstrip("._ 0123456789") for j in (main, k))  # as in Date.1
     apart = theirs in ("", ours) or (k > 0 and header.at(k - 1) == "")
     between = slice(min(k, main) + 1, max(k, main))
+    apart = apart and not _ASIDE.search(plain_name(theirs))
     return apart and any(meanings(cell) for row in table.rows for cell in row.cells[between])
 
 

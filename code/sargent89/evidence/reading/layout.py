@@ -19,6 +19,7 @@ DATE_NAMES |= {"ref date", "datum", "fecha", "data", "periode", "periodo", "да
 PART_NAMES = YEAR_NAMES | QUARTER_NAMES | MONTH_NAMES
 DATE_NAMES |= PART_NAMES | {"reference period"}
 _PLACES = {"area", "region", "geo", "postcode", "state", "country"}
+_ONE_A_QUARTER = {1, 4, 7, 10}, {2, 5, 8, 11}
 VALUE_NAMES = {"obs value", "value", "values", "valeur", "valor", "valore", "wert", "waarde"}
 
 # Rows between the names and the data, known by their label or by cells that are only units.
@@ -72,8 +73,14 @@ def date_column(rows: list[Row], among: Sequence[int] = ()) -> tuple[int, int]:
         spelled = len({cell for cell in cells if not meanings(cell)})
         headings = {plain_name(row.at(j)) for row in sample[:100] if 13 * len(cells) > most}
         spelled *= 2 * spelled >= most
-        signs = bool(spelled) + bool(headings & DATE_NAMES)
-        return signs, len(cells) == most, spelled, 2 * len(cells) > most, -j
+        headed = bool(headings & DATE_NAMES)
+        return (
+            bool(spelled) + headed,
+            headed and len(cells) == most,
+            spelled,
+            2 * len(cells) > most,
+            -j,
+        )
 
     best = max(found, key=merit)
     return best, len(found[best])
@@ -273,7 +280,7 @@ def _part_columns(header: Row, rows: list[Row], j: int) -> Iterator[int]:
             continue
         spelled = any(kind != "quarter or month" for kind, _ in parts)
         # Bare numbers may be deciles or areas. Parts reach a year's end before the next one starts.
-        ends = len(set(dates)) < 2 or max(numbers) in (4, 12) or numbers == {1, 4, 7, 10}
+        ends = len(set(dates)) < 2 or max(numbers) in (4, 12) or numbers in _ONE_A_QUARTER
         codes = name in _PLACES or any(text(row.at(k)) == "13" for row in rows)
         counted = name == "q" or (ends and not codes and not _is_panel(header, rows, j))
         if spelled or (several_a_year and counted):
