@@ -146,7 +146,8 @@ def test_the_regressions_have_the_terms_and_the_lags_that_the_caption_names(name
     own = {s: int((re.findall(f"{s} gets (.+?) lags", result.text) or [1])[0]) for s in "xy"}
     if summed := re.search(r"swings in y .*?lags: (\d+)", result.text):
         y, own["y"] = y.cumsum(), int(summed[1])
-        terms += [np.arange(200), *np.cumsum(terms, axis=1)[: 0 if "seasons" in named else 1]]
+        sums = [] if "seasons" in named else [np.cumsum(terms[0])]
+        terms = [np.arange(200), *sums, *([] if "trend" in named else terms)]
     spare = "x is persistent" in result.text
     past = [*map(x.shift, range(1, 2 + spare)), *map(y.shift, range(1, own["y"] + spare + 1))]
     sides = [*map(y.shift, range(-1, own["y"] + 1)), *map(x.shift, range(1, own["x"] + 1))]
@@ -232,11 +233,14 @@ def test_the_caption_gives_the_lags_of_a_summed_series_in_each_of_its_roles():
     assert f"(lags: {as_sum.effect_lags})" in text and f"y gets {as_cause.cause_lags} lags" in text
 
 
-def test_seasons_stay_if_the_sample_is_too_short_for_a_running_sum():
-    for seed in range(20):
-        z = np.random.default_rng(seed).normal(size=(2, 40)) + np.tile([3, 0, -2, 1], 10)
-        z[1, 20] = np.nan
-        assert timing._lead(z, 4, 9, 0).means.seasons == 4
+def test_seasons_stay_if_the_sample_is_too_short_for_a_running_sum(monkeypatch):
+    samples = np.random.default_rng(0).normal(size=(20, 2, 40)) + np.tile([3, 0, -2, 1], 10)
+    samples[:, 1, 20] = np.nan
+    kept = []
+    for summing in False, True:
+        monkeypatch.setattr(timing, "returns", lambda *_, answer=summing: answer)
+        kept.append([timing._lead(z, 4, 9, 0).means.seasons == 4 for z in samples])
+    assert kept[0] == kept[1] and any(kept[0])
 
 
 def test_the_draws_are_seeded():

@@ -14,7 +14,7 @@ from .layout import _ASIDE, CODED, Table, find_table, is_dense, names_dates, pla
 from .numbers import meanings
 
 _Dates = dict[int, Date]  # by the number of the row
-_LIKE = r"(?!last |previous )\w+(?: date| year| per(?:iod)?| quarter|jahr)|vintage|edition|fy"
+_LIKE = r"(?!last |prev)\w+(?: date| year| per(iod)?| quarter|jahr| start after)|vintage|edition|fy"
 _OF_PERIODS = re.compile(r"(?:\D+ )?(?:period|quarter|month|year)$")
 
 
@@ -44,9 +44,7 @@ def _date_columns(table: Table) -> Iterator[int]:
             in_step = max(apart) <= (enough and (annual or 0 in apart))
             # If every pair occurs, the table may have been dated by the codes of a panel's areas.
             crossed = len(periods) < len(pairs) == len(periods) * len(theirs) and guessed
-            sign = (
-                names_dates(heading) or re.fullmatch(f"{_LIKE}|.* start after", heading) or crossed
-            )
+            sign = names_dates(heading) or re.fullmatch(_LIKE, heading) or crossed
             like = sign and (is_dense(theirs) or _ASIDE.search(heading))
             spelled = not any(meanings(row.at(j)) for row in rows)
             if spelled or in_step or like or heading == main:
