@@ -37,18 +37,18 @@ def _date_columns(table: Table) -> Iterator[int]:
     annual, guessed = len(periods) == len({d.year for d in periods}), not names_dates(main)
     enough = len(rows) > 2 or bool(_ASIDE.search(main))  # two figures may keep step by chance
     for j, heading in enumerate(map(plain_name, table.header.cells)):
-        if any(meanings(row.at(j)) and not parse_date(row.at(j)) for row in rows):
+        cells = {row.at(j) for row in rows}
+        if any(meanings(c) and not parse_date(c) for c in cells) or not any(map(parse_date, cells)):
             continue
-        if pairs := {(ours[stamp.row], stamp.date) for stamp in layout.plain_stamps(rows, j)}:
-            theirs, apart = [*{b for _, b in pairs}], {abs(a.year - b.year) for a, b in pairs}
-            in_step = max(apart) <= (enough and (annual or 0 in apart))
-            # If every pair occurs, the table may have been dated by the codes of a panel's areas.
-            crossed = len(periods) < len(pairs) == len(periods) * len(theirs) and guessed
-            sign = names_dates(heading) or re.fullmatch(_LIKE, heading) or crossed
-            like = sign and (is_dense(theirs) or _ASIDE.search(heading))
-            spelled = not any(meanings(row.at(j)) for row in rows)
-            if spelled or in_step or like or heading == main:
-                yield j
+        pairs = {(ours[stamp.row], stamp.date) for stamp in layout.plain_stamps(rows, j)}
+        theirs, apart = [*{b for _, b in pairs}], {abs(a.year - b.year) for a, b in pairs}
+        in_step = max(apart) <= (enough and (annual or 0 in apart))
+        # If every pair occurs, the table may have been dated by the codes of a panel's areas.
+        crossed = len(periods) < len(pairs) == len(periods) * len(theirs) and guessed
+        sign = names_dates(heading) or re.fullmatch(_LIKE, heading) or crossed
+        like = sign and (is_dense(theirs) or _ASIDE.search(heading))
+        if in_step or like or heading == main or not any(map(meanings, cells)):
+            yield j
 
 
 def _readings(table: Table, j: int) -> Iterator[tuple[tuple[int, ...], _Dates]]:

@@ -57,9 +57,9 @@ def _under(rows: list[Row], first: int, least: int) -> Wide | None:
             raise fault.turned() from None
     dates = [stamp.date for stamp in stamps]
     ordered = len(dates) > 2 and dates in (sorted(dates), sorted(dates, reverse=True))
-    top = rows[: (part or 0) + 1]
-    below = [row for row in rows if all(row.cells != heading.cells for heading in top)]
     if len(set(dates)) >= least and (ordered or is_dense(dates)):
+        top = rows[: (part or 0) + 1]
+        below = [row for row in rows if all(row.cells != heading.cells for heading in top)]
         named = (row for row in below if _words(row.cells[:first]))
         if any(_numbers([row.at(s.row - 1) for s in stamps]) for row in named):
             return Wide(top, below, stamps)
