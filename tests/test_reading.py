@@ -375,7 +375,7 @@ def test_absent_and_oversized_files(tmp_path):
         read_series(path)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(51_000_000))
-    with pytest.raises(DataFileError, match="unpacks to more than is allowed"):
+    with pytest.raises(DataFileError, match="unpacks to 51.0 MB"):
         read_series(path)
 
 

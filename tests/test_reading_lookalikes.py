@@ -259,7 +259,7 @@ def test_chapter_10s_cells_run_with_neither_a_file_nor_columns(monkeypatch):
     assert "on Collected" in eval(releases[-1], names).text
 
 
-@pytest.mark.parametrize("heading", ["Period", "Reference period", "Quarter"])
+@pytest.mark.parametrize("heading", ["Period", "Reference period", "Quarter", "Date", "Quartal"])
 @pytest.mark.parametrize(
     "spelling", ["Q{q} {y} (advance)", "{y}{q}", "Quarter no. {q} of {y}", "Q{q}"]
 )
@@ -343,3 +343,8 @@ def test_maturities_are_no_periods(read, corner):
 def test_a_release_date_after_an_empty_column_starts_no_table(read):
     content = "Quarter,x,,Released,y\n2001Q1,1,,2001-04-28,3\n2001Q2,2,,2001-07-28,4"
     assert_frame_equal(read(content), frame("2001Q1", x=[1, 2], y=[3, 4]))
+
+
+def test_a_series_of_changes_is_no_column_of_periods(read):
+    found = read("Vintage,Change on previous quarter\n2001Q1,1\n2001Q2,2")
+    assert_frame_equal(found, frame("2001Q1", **{"Change on previous quarter": [1, 2]}))

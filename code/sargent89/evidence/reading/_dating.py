@@ -15,7 +15,7 @@ from .numbers import meanings
 
 _Dates = dict[int, Date]  # by the number of the row
 _LIKE = r"(?!last |prev)\w+(?: date| year| per(iod)?| quarter|jahr| start after)|vintage|edition|fy"
-_OF_PERIODS = re.compile(r"(?:\D+ )?(?:period|quarter|month|year)$")
+_OF_PERIODS = re.compile(r"(?:[a-z]+ )?(?:date|period|quarter|month|year)$")
 
 
 def _dated_table(rows: list[Row], dates: str | Sequence[str]) -> Table:
@@ -69,7 +69,7 @@ def _best(table: Table) -> tuple[int, ...]:
     columns = [j for j in _date_columns(table) if not _starts_table(table, j)]
     found = {r: d for j in columns for r, d in _readings(table, j) if 2 * len(d) > len(table.rows)}
     aside = {j for j in columns for way in (_ASIDE, CODED) if way.search(names[j])}
-    unread = any(_OF_PERIODS.match(name) and not _ASIDE.search(name) for name in names)
+    unread = any(names_dates(n) or _OF_PERIODS.match(n) for n in names if not _ASIDE.search(n))
     if periods := {r: dates for r, dates in found.items() if r[0] not in aside}:
         found = periods
     elif found and (any(map(parse_date, names)) or (unread and _ASIDE.search(names[min(aside)]))):

@@ -39,5 +39,5 @@ def _require_within_limit(files: list[bytes]) -> None:
     if {member.compress_type for member in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
         raise Fault("this archive is packed in an unusual way: unpack it")
     plain = sum(len(data) for data in files if not data.startswith(ZIP))
-    if plain + sum(member.file_size for member in members) > MAX_BYTES:
-        raise Fault(f"the file unpacks to more than is allowed: {LIMIT}")
+    if (size := plain + sum(member.file_size for member in members)) > MAX_BYTES:
+        raise Fault(f"the file unpacks to {size / 1e6:,.1f} MB or more, and {LIMIT}")
