@@ -156,18 +156,20 @@ def test_the_regressions_have_the_terms_and_the_lags_that_the_caption_names(name
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_terms_are_those_of_a_search_by_bic(seed):
+@pytest.mark.parametrize("gap", [False, True])
+def test_the_terms_are_those_of_a_search_by_bic(seed, gap):
     rng, t = np.random.default_rng(seed), np.arange(60)
     sizes = rng.choice([0, 1.5], 3)
     x = pd.Series(rng.normal(size=60) + sizes @ [t % 4 == 1, t / 25, t >= rng.integers(15, 45)])
-    x[rng.integers(20, 40)] = np.nan
-    periods = t[x.rolling(4).sum().notna()]
+    x[rng.integers(20, 40) if gap else 0] = np.nan
+    orders = [[1]] if gap else [[1], [1, 2, 3]]
+    periods = t[x.rolling(orders[-1][-1] + 1).sum().notna()]
     dates = periods[int(0.05 * len(periods)) : -int(0.05 * len(periods))]
     every = product([1, 4], [False, True], [(), *zip(dates)])
 
     def bic(means):
         y, terms = x[periods].reindex(t), means.columns(60)
-        fits = (reference(y, [*map(x.shift, lags), terms]) for lags in ([1], [1, 2, 3]))
+        fits = (reference(y, [*map(x.shift, lags), terms]) for lags in orders)
         return min(fit.bic for fit in fits) + len(means.breaks) * np.log(len(periods))
 
     assert _means.moving_mean(x.to_numpy(), seasons=[4]) == min(
@@ -206,7 +208,7 @@ def test_changes_in_white_noise_are_summed_again_even_across_a_gap():
     assert cells(result)["x → y (Granger)"][0] == round(test.fvalue, 3)
 
 
-def test_a_quarter_of_white_noises_are_summed_and_all_changes_in_a_stationary_series():
+def test_a_quarter_of_white_noises_are_summed_and_nearly_all_changes_in_an_ar1():
     noises = np.random.default_rng(0).normal(size=(1000, 200))
     changes = lfilter([1, -1], [1, -0.8], noises)
     shares = [
@@ -241,6 +243,12 @@ def test_seasons_stay_if_the_sample_is_too_short_for_a_running_sum(monkeypatch):
         monkeypatch.setattr(timing, "returns", lambda *_, answer=summing: answer)
         kept.append([timing._lead(z, 4, 9, 0).means.seasons == 4 for z in samples])
     assert kept[0] == kept[1] and any(kept[0])
+
+
+def test_five_years_of_months_keep_their_seasons_with_a_gap_in_each():
+    t = np.arange(60)
+    x = np.random.default_rng(0).normal(size=60) + 4 * np.sin(2 * np.pi * t / 12)
+    assert _means.moving_mean(np.where(t % 12 == 0, np.nan, x), seasons=[12]).seasons == 12
 
 
 def test_the_draws_are_seeded():

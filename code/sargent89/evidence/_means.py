@@ -69,12 +69,14 @@ def returns(total: Array, terms: Array) -> bool:
 
 def _chosen(x: Array, seasons: Sequence[int]) -> Means:
     """The terms that Schwarz's criterion picks for an autoregression, along with its order."""
-    past = lagged(x, range(1, max(_ORDERS) + 1))
+    unbroken = np.all(np.diff(np.flatnonzero(~np.isnan(x))) == 1)
+    orders = _ORDERS if unbroken else _ORDERS[:1]  # each further lag loses a period at every gap
+    past = lagged(x, range(1, max(orders) + 1))
     periods = np.flatnonzero(~np.isnan(x + past.sum(axis=1)))
     n, x = len(periods), centred(x)
     x = x / (np.linalg.norm(x) or 1)
     scores = [(np.inf, Means())]
-    for s, trend, p in product((1, *seasons), (False, True), _ORDERS):
+    for s, trend, p in product((1, *seasons), (False, True), orders):
         means, lags = Means(s, trend), x[periods[:, None] - np.arange(1, p + 1)]
         X = np.column_stack([np.ones(n), lags, means.columns(len(x))[periods]])
         if n < _PERIODS_PER_TERM * ((k := X.shape[1]) + 2):

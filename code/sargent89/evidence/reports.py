@@ -83,7 +83,7 @@ def timing_table(
     The tests find a false lead too often if the means of both series move in some other way, as
     with two breaks or changing seasons. They can also do so if the series move closely together
     and the effect is the change in a stationary series. So use seasonally adjusted data, avoid
-    year-on-year rates, test each spell by itself, and confirm a lead in levels.
+    year-on-year rates, test each spell by itself, and confirm a lead in the published levels.
 
     Args:
         pair: Two columns, in levels or growth rates, with one row a period, oldest first. A period
